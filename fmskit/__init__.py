@@ -1,0 +1,66 @@
+"""fmskit: scheduling machines together with the AGVs and hoists that serve them.
+
+>>> shop = fmskit.load("EX11").with_speed(1.5).with_buffers(input=1)
+>>> result = fmskit.solve(shop, time_limit=5)
+>>> fmskit.gantt(result)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from fmskit.loaders.loading import load, load_schedule
+from fmskit.models.solving import solve
+from fmskit.problem.checker import check
+from fmskit.problem.errors import InputError, UnsupportedError
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Result
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.saving import save
+from fmskit.version import __version__
+
+if TYPE_CHECKING:
+    from fmskit.models.sweeping import sweep
+    from fmskit.plotting.floor import animate
+    from fmskit.plotting.timeline import gantt
+    from fmskit.tables.registry import reproduce
+    from fmskit.widgets.explorer import explore
+
+__all__ = [
+    "HoistLine",
+    "InputError",
+    "Result",
+    "Schedule",
+    "Shop",
+    "UnsupportedError",
+    "__version__",
+    "animate",
+    "check",
+    "explore",
+    "gantt",
+    "load",
+    "load_schedule",
+    "reproduce",
+    "save",
+    "solve",
+    "sweep",
+]
+
+# Imported on first use, so that the command line does not wait for plotly and ipywidgets.
+_LAZY = {
+    "animate": "plotting.floor",
+    "explore": "widgets.explorer",
+    "gantt": "plotting.timeline",
+    "reproduce": "tables.registry",
+    "sweep": "models.sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'fmskit' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"fmskit.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Files and bundled names in, files out."""

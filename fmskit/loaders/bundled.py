@@ -1,0 +1,75 @@
+"""The instances, printed tables and notebooks that come with the kit."""
+
+import csv
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from fmskit.loaders import json_form
+from fmskit.problem.result import Problem
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import exact
+
+
+def bundled_folder(name: str) -> Path:
+    """``datasets`` or ``notebooks``: inside an installed package, or beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "_bundled" / name
+    return installed if installed.is_dir() else package.parent / name
+
+
+def dataset_rows(path: str) -> list[dict[str, str]]:
+    """A CSV file of ``datasets/``, without the comment lines that give its source."""
+    lines = (bundled_folder("datasets") / path).read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+@cache
+def _thesis_problems() -> dict[str, dict[str, str]]:
+    return {row["name"]: row for row in dataset_rows("bilge/problems.csv")}
+
+
+@cache
+def _instance_files() -> dict[str, Path]:
+    files = bundled_folder("datasets").glob("*/instances/*.json")
+    by_paper = sorted(files, key=lambda path: (path.parts[-3], path.name))
+    return {path.stem: path for path in by_paper}
+
+
+def names() -> list[str]:
+    """The names of all bundled instances."""
+    return [*_thesis_problems(), *_instance_files()]
+
+
+def bundled(name: str) -> Problem:
+    """A bundled instance by its exact name."""
+    if name in _instance_files():
+        text = _instance_files()[name].read_text(encoding="utf-8")
+        return json_form.problem_from(json_form.parse(text, name), name)
+    row = _thesis_problems()[name]
+    layout = _thesis_data("layouts")[row["layout"]]
+    process, travel = exact(row["process_factor"], name), exact(row["travel_factor"], name)
+    jobs: Any = [
+        {
+            "name": f"J{number}",
+            "operations": [[{"machine": m, "time": t * process}] for m, t in route],
+        }
+        for number, route in enumerate(_thesis_data("job_sets")[row["job_set"]], start=1)
+    ]
+    scaled = f", processing times {process} and travel times {travel}" if process != 1 else ""
+    return Shop(
+        name=name,
+        source=f"Bilge 1991, table {row['table']}: job set {row['job_set']}, layout {row['layout']}{scaled}",
+        stations=("LU", "M1", "M2", "M3", "M4"),
+        travel=tuple(tuple(time * travel for time in times) for times in layout),
+        vehicles=2,
+        jobs=jobs,
+    )
+
+
+@cache
+def _thesis_data(key: str) -> Any:
+    return json.loads((bundled_folder("datasets") / "bilge" / f"{key}.json").read_text("utf-8"))[
+        key
+    ]

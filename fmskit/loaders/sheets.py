@@ -1,0 +1,198 @@
+"""CSV text, workbook sheets and DataFrames as one kind of grid, whose cells know their place."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fmskit.problem.errors import InputError
+from fmskit.problem.limits import MAX_TABLE_CELLS, MAX_UNPACKED_BYTES
+from fmskit.problem.times import Time, brief, duration
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_UNCLEAR = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with its number in the file."""
+
+    number: int
+    cells: list[Any]
+
+
+@dataclass
+class Sheet:
+    """A grid. Empty cells are ``""``. ``separator`` is a CSV file's; others have none."""
+
+    name: str
+    rows: list[Row]
+    separator: str = ""
+    lettered: bool = False
+
+    def where(self, row: Row, column: int | None = None) -> str:
+        """A place as the user's program shows it."""
+        if self.lettered and column is not None:
+            from openpyxl.utils import get_column_letter
+
+            return f"{self.name}, cell {get_column_letter(column + 1)}{row.number}"
+        return f"{self.name} {'line' if self.separator else 'row'} {row.number}"
+
+    def text(self, row: Row, column: int) -> str:
+        """A cell as text. A spreadsheet's 3.0 is the name 3."""
+        cell = row.cells[column] if column < len(row.cells) else ""
+        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+            raise InputError(
+                f"{self.where(row, column)}: holds a date or clock time ({cell}); "
+                "format the cell as a number or as text, and type it again"
+            )
+        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+    def time(self, row: Row, column: int, what: str) -> Time:
+        """A cell as an exact time, with a decimal point or a decimal comma."""
+        where, text = f"{self.where(row, column)}, {what}", self.text(row, column)
+        if not text:
+            raise InputError(f"{where}: is empty; fill in a number")
+        if not isinstance(row.cells[column], str):
+            return duration(row.cells[column], where)
+        text = text.removeprefix("'")
+        if unclear := _UNCLEAR.fullmatch(text):
+            if unclear[1] != self._decimal_mark:
+                raise InputError(
+                    f"{where}: {brief(text)} may be a decimal or have a thousands separator; "
+                    f"write {text.replace(unclear[1], '')} or {text}0"
+                )
+        elif grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        return duration(re.sub(r"^([+-]?\d*),(\d+([eE][+-]?\d+)?)$", r"\1.\2", text), where)
+
+    @cached_property
+    def _decimal_mark(self) -> str:
+        """The mark that the sheet's clear decimals use; else a point, outside semicolon files."""
+        texts = (cell for row in self.rows for cell in row.cells if isinstance(cell, str))
+        decimals = (re.fullmatch(r"\d+([.,])\d+", t) for t in texts if not _UNCLEAR.fullmatch(t))
+        marks = {decimal[1] for decimal in decimals if decimal}
+        return "".join(marks) or ("" if self.separator == ";" else ".")
+
+
+def _rows(name: str, numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    rows, total = [], 0
+    for number, values in numbered:
+        cells = [_cell(value) for value in islice(values, MAX_TABLE_CELLS)]
+        total += len(cells) or 1
+        if total > MAX_TABLE_CELLS:
+            raise InputError(f"{name}: has more than the limit of {MAX_TABLE_CELLS:,} cells")
+        if any(cell != "" for cell in cells):
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return " ".join(unicodedata.normalize("NFC", value).translate(_INVISIBLE).split())
+    return "" if value is None or pd.isna(value) is True else value
+
+
+def csv_sheet(text: str, name: str) -> Sheet:
+    """CSV text, split at the separator that gives the most rows of one width."""
+
+    def parsed(separator: str) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        number = 1
+        try:
+            for cells in reader:
+                if (
+                    separator != "\t"
+                    and "\n" in "".join(cells)
+                    and "".join(cells).count(separator) > 2
+                ):
+                    raise csv.Error("a quotation mark is not closed")
+                yield number, cells
+                number = reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(f"{name} line {number}: is not valid CSV: {error}") from None
+
+    def regularity(separator: str) -> int:
+        widths = Counter(line.count(separator) for line in text.split("\n", 200)[:200])
+        return max((rows for width, rows in widths.items() if width), default=0)
+
+    separator = max("\t;|,", key=regularity)
+    rows = _rows(name, parsed(separator))
+    comments = [row for row in rows if re.match(r"# |sep=$|sep=.$", str(row.cells[0]))]
+    return Sheet(name, [row for row in rows if row not in comments[:100]], separator)
+
+
+def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
+    """A DataFrame, with its index as a column where that holds names."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name}: must be a DataFrame, not {brief(frame)}")
+    labels = [str(label) for label in frame.index]
+    named = any(frame.index.names) or not pd.api.types.is_numeric_dtype(frame.index)
+    if named or sorted(labels) == sorted(map(str, frame.columns)):
+        frame = frame.rename_axis([key or " " for key in frame.index.names]).reset_index(
+            allow_duplicates=True
+        )
+    values = [list(frame.columns), *frame.itertuples(index=False, name=None)]
+    return Sheet(name, _rows(name, enumerate(values)))
+
+
+def workbook_sheets(content: bytes, name: str) -> dict[str, Sheet]:
+    """The sheets of an ``.xlsx`` file, by their titles."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{name}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
+                )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+                for computed in (True, False)
+            )
+            return {
+                page.title: _worksheet(page, formulas[page.title], f"{name}, sheet {page.title}")
+                for page in values.worksheets
+            }
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises whatever its parsers do
+        raise InputError(
+            f"{name}: is not a readable .xlsx workbook ({type(error).__name__}); save it again"
+        ) from None
+
+
+def _worksheet(values: Any, formulas: Any, name: str) -> Sheet:
+    def checked() -> Iterator[tuple[int, list[Any]]]:
+        for number, (cells, typed) in enumerate(
+            zip(values.rows, formulas.rows, strict=True), start=1
+        ):
+            for cell, formula in zip(cells, typed, strict=True):
+                if cell.data_type == "e":
+                    raise InputError(
+                        f"{name}, cell {cell.coordinate}: holds the error {cell.value}; mend it"
+                    )
+                if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
+                    raise InputError(
+                        f"{name}, cell {formula.coordinate}: holds a formula that was never computed; "
+                        "open the workbook in a spreadsheet program and save it, or type the value"
+                    )
+            yield number, [cell.value for cell in cells]
+
+    # A file may state its size wrongly.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    return Sheet(name, _rows(name, checked()), lettered=True)

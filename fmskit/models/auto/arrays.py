@@ -1,0 +1,115 @@
+"""A shop as integer arrays for the compiled searches, and the way back to a schedule."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fmskit.models.assemble import assemble
+from fmskit.problem.jobs import Option
+from fmskit.problem.schedule import Schedule, Task, Trip
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, ticks_per_unit
+
+Ints = NDArray[np.int64]
+
+
+class Arrays(NamedTuple):
+    """Steps are numbered job by job. A return trip is a step of no length at station 0."""
+
+    job: Ints  # of each step
+    first: Ints  # step of each job, and then the number of steps
+    options: Ints  # of each step, by number
+    station: Ints  # of each step and option
+    time: Ints  # of each step and option
+    loaded: Ints
+    empty: Ints
+    vehicles: int  # 0 for a shop without transport
+    home: int
+    returns_count: bool
+
+
+class Encoded:
+    """A shop whose parts can wait anywhere, so that orders and options decide its schedule."""
+
+    def __init__(self, shop: Shop, fixed: Sequence[Sequence[Option]] | None = None) -> None:
+        self.shop = shop
+        self.scale = ticks_per_unit(shop.durations())
+        way_back = [(Option(shop.depot, 0),)] * (shop.return_trip != "none")
+        routes = [
+            [*(job.operations if fixed is None else [(o,) for o in fixed[number]]), *way_back]
+            for number, job in enumerate(shop.jobs)
+        ]
+        self.steps = [
+            (job.name, step, tuple(dict.fromkeys(options)))
+            for job, route in zip(shop.jobs, routes, strict=True)
+            for step, options in enumerate(route, start=1)
+        ]
+        widest = max(len(options) for *_, options in self.steps)
+        padded = [options + options[:1] * (widest - len(options)) for *_, options in self.steps]
+        self.arrays = Arrays(
+            job=ints([number for number, route in enumerate(routes) for _ in route]),
+            first=ints(np.cumsum([0, *map(len, routes)])),
+            options=ints([len(options) for *_, options in self.steps]),
+            station=ints([[shop.index[option.machine] for option in row] for row in padded]),
+            time=ints([[self.ticks(option.time) for option in row] for row in padded]),
+            loaded=ints(
+                [[self.ticks(shop.loaded_time(a, b)) for b in shop.stations] for a in shop.stations]
+            ),
+            empty=ints(
+                [[self.ticks(shop.empty_time(a, b)) for b in shop.stations] for a in shop.stations]
+            ),
+            vehicles=min(shop.vehicles, len(self.steps)),
+            home=shop.index[shop.home],
+            returns_count=shop.return_trip == "counted",
+        )
+
+    def ticks(self, time: Time) -> int:
+        """A time in ticks."""
+        return int(time * self.scale)
+
+    def schedule(
+        self, events: Iterable[tuple[int, int | None]], choice: Sequence[int], by_rank: bool = False
+    ) -> Schedule:
+        """Do the events in order, each as early as it can be.
+
+        An event is a step with a vehicle (its trip) or with ``None`` (its operation). With
+        ``by_rank``, vehicles are numbered afresh each time, by station and then by time.
+        """
+        shop = self.shop
+        parts: dict[str, tuple[str, Time]] = {job.name: (shop.depot, 0) for job in shop.jobs}
+        vehicles: dict[int, tuple[str, Time]] = dict.fromkeys(
+            range(self.arrays.vehicles), (shop.home, 0)
+        )
+        machines: dict[str, Time] = {}
+        tasks, trips = [], []
+        for number, vehicle in events:
+            job, step, options = self.steps[number]
+            option = options[choice[number]]
+            place, start = parts[job]
+            if vehicle is not None and place != option.machine:
+                if by_rank:
+                    vehicle = sorted(
+                        vehicles, key=lambda k: (shop.index[vehicles[k][0]], vehicles[k][1])
+                    )[vehicle]
+                name = shop.fleet[vehicle] if shop.vehicles else None
+                if name:
+                    stands, free = vehicles[vehicle]
+                    start = max(start, free + shop.empty_time(stands, place))
+                end = start + shop.loaded_time(place, option.machine)
+                trips.append(Trip(name, place, option.machine, start, end, job, step))
+                parts[job] = vehicles[vehicle] = (option.machine, end)
+            elif vehicle is None and place != shop.depot:
+                if option.time:
+                    start = max(start, machines.get(place, 0))
+                    machines[place] = start + option.time
+                end = start + option.time
+                tasks.append(Task(job, step, place, start, end, end, option.tool))
+                parts[job] = (place, end)
+        return assemble(shop, tasks, trips)
+
+
+def ints(values: object) -> Ints:
+    """An array of the one type that the searches are compiled for."""
+    return np.array(values, dtype=np.int64)

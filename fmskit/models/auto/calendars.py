@@ -1,0 +1,77 @@
+"""What is booked when: the calendars that the insertion heuristic looks for gaps in."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+
+class Pool:
+    """A machine, a buffer or the shop floor: how many places are taken at each time."""
+
+    def __init__(self, room: int | None) -> None:
+        self.room = room
+        self.times = [0]
+        self.taken = [0]
+
+    def book(self, start: int, end: int) -> None:
+        """Take a place from start to end."""
+        if self.room is not None and start < end:
+            first = self._split(start)
+            for stretch in range(first, self._split(end)):
+                self.taken[stretch] += 1
+
+    def _split(self, time: int) -> int:
+        at = bisect_left(self.times, time)
+        if at == len(self.times) or self.times[at] != time:
+            self.times.insert(at, time)
+            self.taken.insert(at, self.taken[at - 1])
+        return at
+
+    def room_from(self, start: int, end: int) -> int:
+        """The earliest time, not before ``start``, from which there is room until ``end``."""
+        if self.room is not None and start < end:
+            last = bisect_left(self.times, end) - 1
+            for stretch in range(last, bisect_right(self.times, start) - 2, -1):
+                if self.taken[stretch] >= self.room:
+                    return end if stretch == last else self.times[stretch + 1]
+        return start
+
+    def next_gap(self, start: int, length: int) -> int:
+        """The earliest time, not before ``start``, at which there is room for ``length``."""
+        while (later := self.room_from(start, start + length)) > start:
+            start = later
+        return start
+
+
+class Booking(NamedTuple):
+    """A loaded trip in a vehicle's calendar. Stations are numbers."""
+
+    start: int
+    end: int
+    origin: int
+    destination: int
+    job: int
+    step: int
+
+
+class Route:
+    """One vehicle's trips in order."""
+
+    def __init__(self, home: int, empty: list[list[int]]) -> None:
+        self.trips = [Booking(-1, 0, home, home, -1, 0)]
+        self.empty = empty
+
+    def next_gap(
+        self, ready: int, origin: int, destination: int, length: int
+    ) -> tuple[int, int, int]:
+        """The earliest start of a trip, the empty trip before it, and its place in the route."""
+        trips, empty = self.trips, self.empty
+        place = bisect_left(trips, (ready + 1,))
+        while True:
+            before = trips[place - 1]
+            way = empty[before.destination][origin]
+            start = max(ready, before.end + way)
+            if place == len(trips):
+                return start, way, place
+            if start + length + empty[destination][trips[place].origin] <= trips[place].start:
+                return start, way, place
+            place += 1

@@ -1,0 +1,157 @@
+"""A constructive heuristic that honours every rule of a shop.
+
+Jobs are fitted one after another into the gaps that earlier ones have left. A job that would be
+stranded half-way, with no vehicle and nowhere to wait, enters later instead. Late enough it has
+the shop to itself, so this never deadlocks.
+"""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+from fmskit.models.assemble import assemble
+from fmskit.models.auto.arrays import Encoded
+from fmskit.models.auto.calendars import Booking, Pool, Route
+from fmskit.problem.schedule import Schedule, Task, Trip
+from fmskit.problem.times import ratio
+
+
+class _Visit(NamedTuple):
+    """A step of a job: leave the last machine, depart, arrive, start, end."""
+
+    end: int
+    leave: int
+    depart: int
+    arrive: int
+    start: int
+    station: int
+    option: int
+    vehicle: int = 0
+    place_in_route: int = 0
+
+
+class Insertion:
+    """The shop's calendars, filled with the jobs in the given order."""
+
+    def __init__(self, encoded: Encoded, order: Sequence[int]) -> None:
+        self.encoded = encoded
+        shop, arrays = encoded.shop, encoded.arrays
+        self.first, self.options = arrays.first.tolist(), arrays.options.tolist()
+        self.station, self.time = arrays.station.tolist(), arrays.time.tolist()
+        self.loaded, empty = arrays.loaded.tolist(), arrays.empty.tolist()
+        self.machines = [Pool(None), *(Pool(1) for _ in shop.machines)]
+        self.inputs = [Pool(None), *(Pool(shop.input_buffer) for _ in shop.machines)]
+        self.outputs = [Pool(None), *(Pool(shop.output_buffer) for _ in shop.machines)]
+        self.inside = Pool(shop.max_jobs)
+        self.routes = [Route(arrays.home, empty) for _ in range(arrays.vehicles)]
+        self.visits: dict[int, list[_Visit]] = {}
+        self.makespan = entry = 0
+        for job in order:
+            entry = self._insert(job, entry)
+
+    def _insert(self, job: int, entry: int) -> int:
+        for attempt in count():
+            visits, delay = self._attempt(job, entry)
+            entry = visits[0].depart
+            if not delay:
+                delay = self.inside.room_from(entry, visits[-1].end) - entry
+            if not delay:
+                break
+            for visit in reversed(visits):
+                if visit.place_in_route:
+                    del self.routes[visit.vehicle].trips[visit.place_in_route]
+            # Longer strides keep a crowded shop from taking thousands of attempts.
+            entry += delay << (attempt // 16)
+        self._book(job, visits)
+        return entry
+
+    def _attempt(self, job: int, entry: int) -> tuple[list[_Visit], int]:
+        """Route a job and book its trips. If it gets stranded, say how much later to try again."""
+        visits: list[_Visit] = []
+        place, ready = 0, entry
+        for step in range(self.first[job], self.first[job + 1]):
+            offers = (
+                self._visit(place, ready, step, option) for option in range(self.options[step])
+            )
+            delay, _, visit = min(
+                (self._shortfall(place, ready, o), self._cost(o), o) for o in offers
+            )
+            if delay:
+                return visits, delay
+            if visit.place_in_route:
+                trip = Booking(visit.depart, visit.arrive, place, visit.station, job, step)
+                self.routes[visit.vehicle].trips.insert(visit.place_in_route, trip)
+            visits.append(visit)
+            place, ready = visit.station, visit.end
+        return visits, 0
+
+    @staticmethod
+    def _cost(visit: _Visit) -> int:
+        """An early end, with extra weight on the time taken from machine and vehicle."""
+        return visit.end + (visit.end - visit.start) + 2 * (visit.arrive - visit.depart)
+
+    def _visit(self, place: int, ready: int, step: int, option: int) -> _Visit:
+        """The earliest times for an option, with room to wait in its input buffer."""
+        station, time = self.station[step][option], self.time[step][option]
+        if station == place:
+            start = self.machines[station].next_gap(ready, time)
+            leave = self.inputs[station].room_from(ready, start)
+            return _Visit(start + time, leave, leave, leave, start, station, option)
+        length, depart, vehicle, slot = self.loaded[place][station], ready, 0, 0
+        while True:
+            if self.routes:
+                gaps = (route.next_gap(depart, place, station, length) for route in self.routes)
+                (depart, _, slot), vehicle = min(zip(gaps, count()))
+            start = self.machines[station].next_gap(depart + length, time)
+            arrive = self.inputs[station].room_from(depart + length, start)
+            if arrive == depart + length:
+                leave = self.outputs[place].room_from(ready, depart)
+                return _Visit(
+                    start + time, leave, depart, arrive, start, station, option, vehicle, slot
+                )
+            depart = arrive - length
+
+    def _shortfall(self, place: int, ready: int, visit: _Visit) -> int:
+        """How much longer the part would stay at its last machine than it may."""
+        if place and self.encoded.shop.pickup_at_once:
+            return visit.depart - ready
+        return self.machines[place].room_from(ready, visit.leave) - ready
+
+    def _book(self, job: int, visits: list[_Visit]) -> None:
+        self.visits[job] = visits
+        self.inside.book(visits[0].depart, visits[-1].end)
+        for visit, onward in zip(visits, [*visits[1:], None], strict=True):
+            self.inputs[visit.station].book(visit.arrive, visit.start)
+            self.machines[visit.station].book(visit.start, onward.leave if onward else visit.end)
+            if onward:
+                self.outputs[visit.station].book(onward.leave, onward.depart)
+            if visit.station or self.encoded.arrays.returns_count:
+                self.makespan = max(self.makespan, visit.end)
+
+    def schedule(self) -> Schedule:
+        """The calendars as a schedule."""
+        shop, scale, steps = self.encoded.shop, self.encoded.scale, self.encoded.steps
+        tasks, trips = [], []
+        carried = [
+            (name, t) for name, r in zip(shop.fleet, self.routes, strict=False) for t in r.trips[1:]
+        ]
+        unserved = []
+        for job, visits in self.visits.items():
+            place = 0
+            for step, visit, onward in zip(count(self.first[job]), visits, [*visits[1:], None]):
+                name, number, options = steps[step]
+                option = options[visit.option]
+                times = visit.start, visit.end, onward.leave if onward else visit.end
+                start, end, leave = (ratio(time, scale) for time in times)
+                if visit.station:
+                    tasks.append(Task(name, number, option.machine, start, end, leave, option.tool))
+                if not self.routes and place != visit.station:
+                    unserved.append(
+                        (None, Booking(visit.depart, visit.arrive, place, visit.station, job, step))
+                    )
+                place = visit.station
+        for vehicle, trip in (*carried, *unserved):
+            ends = shop.stations[trip.origin], shop.stations[trip.destination]
+            when = ratio(trip.start, scale), ratio(trip.end, scale)
+            trips.append(Trip(vehicle, *ends, *when, *steps[trip.step][:2]))
+        return assemble(shop, tasks, trips)

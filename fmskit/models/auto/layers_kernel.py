@@ -1,0 +1,282 @@
+"""The compiled inner loops of the layered search; ``layers.py`` explains the method.
+
+A state has a shape (each job's phase, then each vehicle's station) and a label of times (each
+job's, machine's and vehicle's, then a bound on the makespan). Phase 2s means that the job waits
+for the trip to its step s, and 2s + 1 that it waits for the machine.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from fmskit.models.auto.arrays import Arrays, Ints
+
+Labels = NDArray[np.int32]
+NEVER = 1 << 60
+OPERATION = 63  # marks an event that is no trip
+
+
+class Guide(NamedTuple):
+    """What is worked out once for a shop."""
+
+    origin: Ints  # of each step's trip
+    tail: Ints  # least time from the end of each step to the end of its job
+    twin: Ints  # for each job, the previous one that is identical, or -1
+    quickest: Ints  # between stations, by any way
+    last_tail: Ints  # least time from a delivery at each station to the end
+    fleet_work: Ints  # least vehicle time left, by steps delivered and vehicle stations
+    by_machine: Ints  # the steps sorted by station
+    machine_start: Ints  # where each station's steps begin in by_machine
+
+
+class Layer(NamedTuple):
+    """The states after some number of events, chained by shape in a hash table."""
+
+    keys: Ints
+    labels: Labels
+    origins: Ints  # parent state * 4096 + job * 64 + vehicle
+    following: Labels  # next in the chain; -2 marks a dominated state
+    buckets: Labels
+    size: Ints
+
+
+@njit(cache=True, nogil=True)
+def fill_fleet_work(shop: Arrays, guide: Guide) -> None:
+    """The least total of trips and final tails that is left, were no vehicle ever to wait."""
+    table, stations, jobs = guide.fleet_work, len(shop.empty), len(shop.first) - 1
+    stands = np.empty((table.shape[1], shop.vehicles), np.int64)
+    for code in range(table.shape[1]):
+        table[-1, code] = 0
+        for vehicle in range(shop.vehicles):
+            stands[code, vehicle] = code // stations**vehicle % stations
+            table[-1, code] += guide.last_tail[stands[code, vehicle]]
+    for row in range(len(table) - 2, -1, -1):
+        stride = 1
+        for job in range(jobs):
+            radix = shop.first[job + 1] - shop.first[job] + 1
+            step = shop.first[job] + row // stride % radix
+            if step < shop.first[job + 1]:
+                origin, station = guide.origin[step], shop.station[step, 0]
+                for code in range(table.shape[1]):
+                    least, weight = table[row, code], 1
+                    for vehicle in range(shop.vehicles):
+                        at = stands[code, vehicle]
+                        trip = shop.empty[at, origin] + shop.loaded[origin, station]
+                        if origin == station:
+                            least = min(least, table[row + stride, code])
+                        else:
+                            least = min(
+                                least, trip + table[row + stride, code + (station - at) * weight]
+                            )
+                        weight *= stations
+                    table[row, code] = least
+            stride *= radix
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _fleet_bound(shop: Arrays, guide: Guide, shape: Ints, label: Ints) -> int:
+    jobs, stations = len(shop.first) - 1, len(shop.empty)
+    row = code = busy = 0
+    for job in range(jobs - 1, -1, -1):
+        row = row * (shop.first[job + 1] - shop.first[job] + 1) + (shape[job] + 1) // 2
+    for vehicle in range(shop.vehicles):
+        code = code * stations + shape[jobs + vehicle]
+        busy += label[jobs + stations + vehicle]
+    return (busy + guide.fleet_work[row, code] + shop.vehicles - 1) // shop.vehicles
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _heads(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads: Ints) -> None:
+    """The earliest start of each open step's operation (row 0) and trip (row 1), or else -1.
+
+    Job times are raised to where they matter, so that more labels compare.
+    """
+    jobs, stations = len(shop.first) - 1, len(shop.empty)
+    for job in range(jobs):
+        current, clock = shop.first[job] + shape[job] // 2, label[job]
+        label[job] = 0
+        for step in range(shop.first[job], shop.first[job + 1]):
+            heads[0, step] = heads[1, step] = -1
+            if step < current:
+                continue
+            origin, station = guide.origin[step], shop.station[step, 0]
+            if origin != station and (step > current or shape[job] % 2 == 0):
+                reached = NEVER
+                for vehicle in range(shop.vehicles):
+                    way = guide.quickest[shape[jobs + vehicle], origin]
+                    reached = min(reached, label[jobs + stations + vehicle] + way)
+                heads[1, step] = max(clock, reached)
+                clock = heads[1, step] + shop.loaded[origin, station]
+            heads[0, step] = max(clock, label[jobs + station])
+            clock = heads[0, step] + shop.time[step, 0]
+            if step == current:
+                label[job] = heads[1 - shape[job] % 2, step]
+        label[-1] = max(label[-1], clock)
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _machine_bounds(shop: Arrays, guide: Guide, label: Ints, heads: Ints) -> None:
+    """Some of a machine's steps cannot start before a time, take their work, and leave a tail."""
+    jobs = len(shop.first) - 1
+    for station in range(1, len(shop.empty)):
+        earliest = NEVER
+        for one in range(guide.machine_start[station], guide.machine_start[station + 1]):
+            head = heads[0, guide.by_machine[one]]
+            if head < 0:
+                continue
+            earliest, work = min(earliest, head), 0
+            for other in range(guide.machine_start[station], guide.machine_start[station + 1]):
+                step = guide.by_machine[other]  # by falling tails
+                if heads[0, step] >= head:
+                    work += shop.time[step, 0]
+                    label[-1] = max(label[-1], head + work + guide.tail[step])
+        label[jobs + station] = earliest if earliest < NEVER else 0
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _settle_vehicles(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads: Ints) -> None:
+    """Raise each vehicle's time to when it could be of use, and sort the vehicles."""
+    jobs = len(shop.first) - 1
+    times = jobs + len(shop.empty)
+    for vehicle in range(shop.vehicles):
+        at = shape[jobs + vehicle]
+        useful = label[-1] - guide.last_tail[at]
+        for step in range(len(shop.job)):
+            if heads[1, step] >= 0:
+                useful = min(useful, heads[1, step] - shop.empty[at, guide.origin[step]])
+        free, slot = max(label[times + vehicle], useful), vehicle
+        while slot and (shape[jobs + slot - 1], label[times + slot - 1]) > (at, free):
+            shape[jobs + slot], label[times + slot] = (
+                shape[jobs + slot - 1],
+                label[times + slot - 1],
+            )
+            slot -= 1
+        shape[jobs + slot], label[times + slot] = at, free
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _apply_event(
+    shop: Arrays, guide: Guide, shape: Ints, label: Ints, job: int, vehicle: int
+) -> None:
+    """Start the job's trip on a vehicle, or its operation."""
+    jobs = len(shop.first) - 1
+    step = shop.first[job] + shape[job] // 2
+    origin, station = guide.origin[step], shop.station[step, 0]
+    shape[job] += 1
+    if vehicle == OPERATION:
+        label[job] = max(label[job], label[jobs + station]) + shop.time[step, 0]
+        label[jobs + station] = label[job] if station else 0
+        label[-1] = max(label[-1], label[job])
+        if step + 1 < shop.first[job + 1] and shop.station[step + 1, 0] == station:
+            shape[job] += 1
+        return
+    free = jobs + len(shop.empty) + vehicle
+    start = max(label[job], label[free] + shop.empty[shape[jobs + vehicle], origin])
+    for other in range(jobs):  # trips are decided in the order of their starts
+        if shape[other] % 2 == 0:
+            label[other] = max(label[other], start)
+    label[job] = label[free] = start + shop.loaded[origin, station]
+    shape[jobs + vehicle] = station
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _forced_machine(shop: Arrays, guide: Guide, shape: Ints, heads: Ints) -> tuple[int, int]:
+    """A machine that can finish a waiting part before any other arrives, and by when; or -1."""
+    for station in range(len(shop.empty)):
+        finish = arrival = NEVER
+        for slot in range(guide.machine_start[station], guide.machine_start[station + 1]):
+            step = guide.by_machine[slot]
+            if shape[shop.job[step]] == 2 * (step - shop.first[shop.job[step]]) + 1:
+                finish = min(finish, heads[0, step] + shop.time[step, 0])
+            elif heads[0, step] >= 0 and station:
+                arrival = min(arrival, heads[0, step])
+        if finish < NEVER and finish <= arrival:
+            return station, finish
+    return -1, 0
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _store(layer: Layer, key: int, label: Ints, origin: int) -> None:
+    """Add a state unless one of its shape is nowhere later; drop those that it beats."""
+    bucket = (key * 0x2545F4914F6CDD1D >> 24) & (len(layer.buckets) - 1)
+    previous, state = -1, layer.buckets[bucket]
+    while state >= 0:
+        following = layer.following[state]
+        old_wins = new_wins = layer.keys[state] == key
+        for column in range(len(label) - 1, -1, -1):
+            if not (old_wins or new_wins):
+                break
+            old_wins &= layer.labels[state, column] <= label[column]
+            new_wins &= layer.labels[state, column] >= label[column]
+        if old_wins:
+            return
+        if not new_wins:
+            previous = state
+        elif previous < 0:
+            layer.buckets[bucket], layer.following[state] = following, -2
+        else:
+            layer.following[previous], layer.following[state] = following, -2
+        state = following
+    state = layer.size[0]
+    layer.size[0] += 1
+    layer.keys[state], layer.origins[state] = key, origin
+    for column in range(len(label)):
+        layer.labels[state, column] = label[column]
+    layer.following[state], layer.buckets[bucket] = layer.buckets[bucket], state
+
+
+@njit(cache=True, nogil=True)
+def expand(
+    shop: Arrays,
+    guide: Guide,
+    radix: Ints,
+    keys: Ints,
+    labels: Labels,
+    offset: int,
+    ceiling: int,
+    layer: Layer,
+) -> None:
+    """Put into ``layer`` every child of these states that may end below ``ceiling``."""
+    jobs = len(shop.first) - 1
+    shape, child_shape = np.empty(len(radix), np.int64), np.empty(len(radix), np.int64)
+    label, child = np.empty(labels.shape[1], np.int64), np.empty(labels.shape[1], np.int64)
+    heads = np.empty((2, len(shop.job)), np.int64)
+    for parent in range(len(keys)):
+        key = keys[parent]
+        for digit in range(len(radix) - 1, -1, -1):
+            key, shape[digit] = divmod(key, radix[digit])
+        for column in range(len(label)):
+            label[column] = labels[parent, column]
+        _heads(shop, guide, shape, label, heads)
+        forced, by = _forced_machine(shop, guide, shape, heads)
+        for job in range(jobs):
+            step, at_machine = shop.first[job] + shape[job] // 2, shape[job] % 2 == 1
+            if step == shop.first[job + 1]:
+                continue
+            if forced >= 0 and not (
+                at_machine and shop.station[step, 0] == forced and label[job] <= by
+            ):
+                continue
+            if shape[job] == 0 and guide.twin[job] >= 0 and shape[guide.twin[job]] == 0:
+                continue
+            for vehicle in range(OPERATION, OPERATION + 1) if at_machine else range(shop.vehicles):
+                for digit in range(len(shape)):
+                    child_shape[digit] = shape[digit]
+                for column in range(len(label)):
+                    child[column] = label[column]
+                _apply_event(shop, guide, child_shape, child, job, vehicle)
+                if _fleet_bound(shop, guide, child_shape, child) >= ceiling:
+                    continue
+                _heads(shop, guide, child_shape, child, heads)
+                _machine_bounds(shop, guide, child, heads)
+                if child[-1] >= ceiling:
+                    continue
+                _settle_vehicles(shop, guide, child_shape, child, heads)
+                child[-1] = max(child[-1], _fleet_bound(shop, guide, child_shape, child))
+                if child[-1] < ceiling:
+                    key = 0
+                    for digit in range(len(radix)):
+                        key = key * radix[digit] + child_shape[digit]
+                    _store(layer, key, child, (offset + parent) * 4096 + job * 64 + vehicle)

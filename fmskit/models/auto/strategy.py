@@ -1,0 +1,121 @@
+"""Which search gets the time. The choice depends on a shop's size and rules alone."""
+
+import random
+
+from fmskit.models.auto import compiled
+from fmskit.models.auto.arrays import Encoded
+from fmskit.models.auto.insertion import Insertion
+from fmskit.models.auto.tool_loading import load_tools
+from fmskit.models.cp import shop as cp
+from fmskit.models.objectives import objective_value
+from fmskit.models.restrictions import special_rules
+from fmskit.models.run import Run
+from fmskit.models.tool_counts import tool_shortage
+from fmskit.problem.result import Result
+from fmskit.problem.shop import Shop
+
+_BLOCKING_RULES = {"input_buffer", "output_buffer", "pickup_at_once", "max_jobs"}
+# Operations up to which CP-SAT is worth its time: it loses to annealing early, but is far ahead
+# of reordering where parts cannot wait freely, and scales well without vehicles.
+_CP_BESIDE_ANNEALING = 45
+_CP_BESIDE_REORDERING = 120
+_CP_WITHOUT_VEHICLES = 1000
+
+
+def solve_auto(shop: Shop, run: Run) -> Result:
+    """The ``auto`` method for shops."""
+    rules = special_rules(shop).keys()
+    loading = None
+    if "tools" in rules:
+        if shortage := tool_shortage(shop):
+            return run.result(shortage, infeasible=True)
+        loading, impossible = load_tools(shop, run)
+        if loading is None:
+            return run.result(cp.NO_LOADING if impossible else "", impossible)
+    encoded = Encoded(shop, loading)
+    order = sorted(
+        range(len(shop.jobs)), key=lambda job: -sum(o[0].time for o in shop.jobs[job].operations)
+    )
+    _offer(run, Insertion(encoded, order))
+    if run.over:
+        return run.result()
+    if rules & _BLOCKING_RULES or run.objective != "makespan":
+        _search_with_blocking(encoded, run, order)
+    else:
+        _search_without_blocking(encoded, run, routes_are_open=loading is None)
+    return run.result()
+
+
+def _offer(run: Run, insertion: Insertion) -> None:
+    schedule = insertion.schedule()
+    run.offer(schedule, objective_value(run.problem, schedule, run.objective))
+
+
+def _search_with_blocking(encoded: Encoded, run: Run, order: list[int]) -> None:
+    shop = encoded.shop
+    if shop.operation_count > (_CP_BESIDE_REORDERING if shop.vehicles else _CP_WITHOUT_VEHICLES):
+        _reorder(encoded, run, order, until=run.time_limit)
+        return
+    if shop.operation_count > _CP_BESIDE_ANNEALING:
+        _reorder(encoded, run, order, until=min(5, run.time_limit / 4))
+    cp.improve(shop, run)
+
+
+def _reorder(encoded: Encoded, run: Run, order: list[int], until: float) -> None:
+    """Local search over the order of insertion: move one job, and keep what is no worse."""
+    dice = random.Random(0)
+    began = run.elapsed
+    best = Insertion(encoded, order).makespan
+    # Leave the time for one more trial, and for building and checking its schedule.
+    until -= 3 * (run.elapsed - began)
+    while run.elapsed < until and not run.over:
+        trial = order.copy()
+        trial.insert(dice.randrange(len(order)), trial.pop(dice.randrange(len(order))))
+        insertion = Insertion(encoded, trial)
+        if insertion.makespan < best:
+            _offer(run, insertion)
+        if insertion.makespan <= best:
+            order, best = trial, insertion.makespan
+
+
+def _search_without_blocking(encoded: Encoded, run: Run, routes_are_open: bool) -> None:
+    shop = encoded.shop
+    small = shop.operation_count <= (
+        _CP_BESIDE_ANNEALING if shop.vehicles else _CP_WITHOUT_VEHICLES
+    )
+    if not _compiled_searches_are_ready(shop, run, small):
+        return
+    from fmskit.models.auto import annealing, layers
+
+    if not small:
+        annealing.anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
+        return
+    annealing.anneal_briefly(encoded, run, moves=min(1000 * len(encoded.steps), 100_000))
+    if routes_are_open and not run.over and layers.applies(encoded, run):
+        search = layers.LayeredSearch(encoded)
+        for width in (300, None):
+            if not run.over:
+                search.improve(run, width)
+    if not run.over:
+        cp.improve(shop, run, seconds=min(1, run.remaining / 4))
+    for seed in range(1, 5):
+        if not run.over:
+            annealing.anneal_for(encoded, run, min(1, run.remaining / 20), seed)
+    if not run.over:
+        cp.improve(shop, run)
+
+
+def _compiled_searches_are_ready(shop: Shop, run: Run, small: bool) -> bool:
+    """Use the time that loading takes. CP-SAT proves the easiest shops before it need begin."""
+    if compiled.ready.is_set():
+        return True
+    if small:
+        cp.improve(shop, run, seconds=0.5)
+    if run.over:
+        return False
+    loader = compiled.start_loading()
+    if small:
+        cp.improve(shop, run, cancelled=lambda: not loader.is_alive())
+    while loader.is_alive() and not run.over:
+        loader.join(0.02)
+    return not run.over

@@ -1,0 +1,79 @@
+"""Runs CP-SAT within a ``Run``: its time limit, its CPUs and its stop signal."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from fmskit.models.run import Run
+from fmskit.problem.times import ratio
+
+#: Gives the value of a variable, literal or expression in a solution.
+Values = Callable[[Any], int]
+
+
+class _OnSolution(cp_model.CpSolverSolutionCallback):
+    def __init__(self, found: Callable[[Values], None]) -> None:
+        super().__init__()
+        self.found = found
+        self.failure: Exception | None = None
+
+    def on_solution_callback(self) -> None:
+        try:
+            self.found(self.value)
+        except Exception as error:
+            self.failure = error
+            self.stop_search()
+
+
+def search(
+    model: cp_model.CpModel,
+    run: Run,
+    found: Callable[[Values], None],
+    scale: int | None,
+    seconds: float = math.inf,
+    cancelled: Callable[[], bool] = bool,
+) -> bool:
+    """Search until the run is over, and say whether the model was proven to have no solution.
+
+    ``scale`` is the objective's ticks per unit, or ``None`` if it is not the run's objective.
+    """
+    solver = cp_model.CpSolver()
+    _configure(solver.parameters, run.workers, min(seconds, run.remaining))
+
+    def report(bound: float) -> None:
+        if scale is not None and math.isfinite(bound):
+            run.raise_bound(ratio(round(bound), scale))
+
+    def stop_if_due() -> None:
+        if run.over or cancelled():
+            solver.stop_search()
+
+    solver.best_bound_callback = report
+    callback = _OnSolution(found)
+    with run.watched_by(stop_if_due):
+        status = solver.solve(model, callback)
+    if callback.failure:
+        raise callback.failure
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(
+            f"CP-SAT refused the model: {model.validate() or solver.solution_info()}"
+        )
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        report(solver.best_objective_bound)
+    return status == cp_model.INFEASIBLE
+
+
+def _configure(parameters: Any, workers: int, seconds: float) -> None:
+    parameters.max_time_in_seconds = seconds
+    parameters.num_workers = workers
+    # CP-SAT's own handler would make the next interrupt kill the kernel.
+    parameters.catch_sigint_signal = False
+    # These models are all disjunctions: the LP, probing and inprocessing cost more than they save.
+    parameters.linearization_level = 0
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
+    parameters.use_sat_inprocessing = False
+    if workers <= 4:
+        parameters.subsolvers.append("no_lp")

@@ -1,0 +1,132 @@
+"""The CP-SAT model of a whole shop: build it, search, and read the schedules."""
+
+import math
+from collections.abc import Callable
+
+from fmskit.models.assemble import assemble
+from fmskit.models.cp import shop_rules, tuning, vehicle_rules
+from fmskit.models.cp.search import Values, search
+from fmskit.models.cp.variables import Move, Places, ShopVariables
+from fmskit.models.objectives import objective_value
+from fmskit.models.retime import retime
+from fmskit.models.run import Run
+from fmskit.models.tool_counts import tool_shortage
+from fmskit.problem.errors import UnsupportedError
+from fmskit.problem.result import Result
+from fmskit.problem.schedule import Schedule, Task, Trip
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, ratio
+
+MOST_TRIPS = 400
+NO_LOADING = "No choice of machines and tools fits the tool copies and magazines."
+
+RULES = (
+    shop_rules.processing_times,
+    shop_rules.machines_take_one_part,
+    shop_rules.parts_follow_their_routes,
+    shop_rules.pickup_at_once,
+    shop_rules.buffers_have_limited_room,
+    shop_rules.few_jobs_inside,
+    shop_rules.tools_suffice,
+    tuning.identical_jobs_enter_in_order,
+    tuning.a_lone_vehicle_is_a_machine,
+    tuning.machines_finish_their_load,
+)
+
+
+def solve_shop(shop: Shop, run: Run) -> Result:
+    """The ``cp`` method for shops."""
+    if shortage := tool_shortage(shop):
+        return run.result(shortage, infeasible=True)
+    if shop.vehicles and shop.operation_count > MOST_TRIPS:
+        raise UnsupportedError(
+            f"method cp orders every pair of trips, and takes {MOST_TRIPS} operations at most; "
+            f"{shop.name} has {shop.operation_count}, so use method auto"
+        )
+    # One job at a time obeys every other rule, so only tools can make a shop infeasible.
+    infeasible = improve(shop, run)
+    return run.result(NO_LOADING if infeasible else "", infeasible)
+
+
+def improve(
+    shop: Shop, run: Run, seconds: float = math.inf, cancelled: Callable[[], bool] = bool
+) -> bool:
+    """Search for schedules better than the run's best; say whether the shop has none at all."""
+    known, start = run.value, run.schedule
+    ceiling = known if run.objective == "makespan" else None
+    v = ShopVariables(shop, ceiling)
+    for rule in RULES:
+        rule(v)
+    vehicle_rules.vehicles_carry_one_part(v, lambda: run.over or cancelled())
+    if run.over or cancelled():
+        return False
+    shop_rules.minimise(v, run.objective)
+    if ceiling is not None:
+        v.model.add(v.makespan < v.ticks(ceiling))
+        v.model.add(v.makespan >= v.ticks(run.bound or 0))
+    if start is not None:
+        _hint(v, start)
+
+    def found(values: Values) -> None:
+        schedule = _schedule(v, values)
+        schedule = retime(shop, schedule) or schedule
+        run.offer(schedule, objective_value(shop, schedule, run.objective))
+
+    nothing = search(v.model, run, found, v.scale, seconds, cancelled)
+    if nothing and ceiling is not None:
+        run.raise_bound(ceiling)
+    return nothing and known is None
+
+
+def _hint(v: ShopVariables, schedule: Schedule) -> None:
+    """Start from a known schedule's machines and tools."""
+    tasks = {(task.job, task.step): task for task in schedule.tasks}
+    for operation in v.operations:
+        task = tasks[operation.job, operation.step]
+        for option, chosen in operation.chosen.items() if len(operation.chosen) > 1 else ():
+            taken = (option.machine, option.tool, option.time)
+            v.model.add_hint(chosen, taken == (task.machine, task.tool, task.end - task.start))
+
+
+def _schedule(v: ShopVariables, values: Values) -> Schedule:
+    def time(expression: object) -> Time:
+        return ratio(values(expression), v.scale)
+
+    def place(places: Places) -> str:
+        return next(station for station, there in places.items() if values(there))
+
+    tasks = []
+    for op in v.operations:
+        option = next(option for option, chosen in op.chosen.items() if values(chosen))
+        times = time(op.start), time(op.end), time(op.leave)
+        tasks.append(Task(op.job, op.step, option.machine, *times, option.tool))
+    trips = [
+        Trip(
+            vehicle,
+            place(m.origins),
+            place(m.destinations),
+            time(m.start),
+            time(m.end),
+            m.job,
+            m.step,
+        )
+        for m, vehicle in _carriers(v, values).items()
+    ]
+    return assemble(v.shop, tasks, trips)
+
+
+def _carriers(v: ShopVariables, values: Values) -> dict[Move, str | None]:
+    """The vehicle of every trip that is made, in the order of the routes where there are any."""
+    made = [move for move in v.moves if values(move.needed)]
+    if not v.shop.vehicles:
+        return dict.fromkeys(made)
+    if not v.successors:
+        return {m: v.shop.fleet[[values(on) for on in m.carried_by].index(1)] for m in made}
+    arcs = [arc for arc, follows in v.successors.items() if values(follows)]
+    following = dict(arcs)
+    carriers: dict[Move, str | None] = {}
+    firsts = (second for first, second in arcs if first is None)
+    for vehicle, trip in zip(v.shop.fleet, firsts, strict=False):
+        while trip is not None:
+            carriers[trip], trip = vehicle, following[trip]
+    return carriers

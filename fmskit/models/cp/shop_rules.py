@@ -1,0 +1,145 @@
+"""The rules of machines, buffers and tools. Equation numbers are those of Novas and Henning."""
+
+import math
+from collections import defaultdict
+
+from fmskit.models.cp.variables import ShopVariables, can_block
+from fmskit.problem.times import ticks_per_unit
+
+
+def processing_times(v: ShopVariables) -> None:
+    """An operation lasts as long as its chosen machine and tool need (2 to 5, 11, 12)."""
+    for operation in v.operations:
+        if len(operation.chosen) > 1:
+            times = [v.ticks(option.time) for option in operation.chosen]
+            v.model.add(
+                operation.end == operation.start + v.pick(times, [*operation.chosen.values()])
+            )
+
+
+def machines_take_one_part(v: ShopVariables) -> None:
+    """A machine holds one part, from the start of its operation until it leaves (1)."""
+    held = defaultdict(list)
+    may_be_instant = set()
+    for operation in v.operations:
+        if can_block(v.shop):
+            v.model.add(operation.leave >= operation.end)
+        for option, chosen in operation.chosen.items():
+            time = v.ticks(option.time)
+            if can_block(v.shop):
+                stay = v.model.new_int_var(time, max(time, v.horizon), "")
+                interval = v.model.new_optional_interval_var(
+                    operation.start, stay, operation.leave, chosen, ""
+                )
+                if time == 0:
+                    may_be_instant.add(option.machine)
+            elif time > 0:
+                interval = v.model.new_optional_fixed_size_interval_var(
+                    operation.start, time, chosen, ""
+                )
+            else:
+                continue
+            held[option.machine].append(interval)
+    for machine, intervals in held.items():
+        # A stay of no length takes no place, which only the cumulative constraint agrees with.
+        if machine in may_be_instant:
+            v.model.add_cumulative(intervals, [1] * len(intervals), 1)
+        else:
+            v.model.add_no_overlap(intervals)
+
+
+def parts_follow_their_routes(v: ShopVariables) -> None:
+    """Leave, travel, arrive, start: in this order, with a trip between machines (9, 10, 14 to 18)."""
+    for move in v.moves:
+        if not isinstance(move.length, int):
+            v.model.add(move.end == move.start + move.length)
+        for origin, from_there in move.origins.items():
+            for destination, to_there in move.destinations.items():
+                if not isinstance(move.length, int):
+                    takes = v.loaded(origin, destination)
+                    v.model.add(move.length == takes).only_enforce_if(from_there, to_there)
+                needed = move.needed if origin != destination else ~move.needed
+                if move.needed is not v.true:
+                    v.model.add_bool_or(~from_there, ~to_there, needed)
+        if move.after:
+            v.model.add(move.after.start >= move.end)
+        if move.before:
+            v.model.add(move.start >= move.before.leave)
+            if move.needed is not v.true:
+                v.model.add(move.start == move.before.leave).only_enforce_if(~move.needed)
+
+
+def pickup_at_once(v: ShopVariables) -> None:
+    """Where the shop says so, a trip starts the moment the operation ends (15, 17)."""
+    for move in v.moves:
+        if v.shop.pickup_at_once and move.before:
+            v.model.add(move.start == move.before.end)
+
+
+def buffers_have_limited_room(v: ShopVariables) -> None:
+    """A part waits from delivery to start, and from leaving to pick-up (25 to 29)."""
+    inputs = [(m.end, m.after.start, m.destinations) for m in v.moves if m.after]
+    outputs = [(m.before.leave, m.start, m.origins) for m in v.moves if m.before]
+    for room, waits in ((v.shop.input_buffer, inputs), (v.shop.output_buffer, outputs)):
+        if room is None or room >= len(v.shop.jobs):
+            continue
+        waiting = defaultdict(list)
+        for begin, end, places in waits:
+            if room == 0:
+                v.model.add(begin == end)
+                continue
+            for machine, there in places.items():
+                waiting[machine].append(v.span(begin, end, there))
+        for intervals in waiting.values():
+            v.model.add_cumulative(intervals, [1] * len(intervals), room)
+
+
+def few_jobs_inside(v: ShopVariables) -> None:
+    """At most ``max_jobs`` are between their first pick-up and their end."""
+    if v.shop.max_jobs is not None and v.shop.max_jobs < len(v.shop.jobs):
+        entries = {move.job: move.start for move in v.moves if move.step == 1}
+        exits = {move.job: move.after.end if move.after else move.end for move in v.moves}
+        stays = [v.span(entries[job], exits[job], v.true) for job in entries]
+        v.model.add_cumulative(stays, [1] * len(stays), v.shop.max_jobs)
+
+
+def tools_suffice(v: ShopVariables) -> None:
+    """Copies outlast their work (6), exist (7) and fit their magazines (8)."""
+    shop = v.shop
+    work = defaultdict(list)
+    for operation in v.operations:
+        for option, chosen in operation.chosen.items():
+            if option.tool is not None:
+                work[option.machine, option.tool].append((option.time, chosen))
+    copies = {}
+    for (machine, tool), uses in work.items():
+        life, most_work = shop.tools[tool].life, sum(time for time, _ in uses)
+        life = min(life, max(most_work, 1))
+        scale = ticks_per_unit([life, *(time for time, _ in uses)])
+        copies[machine, tool] = v.model.new_int_var(0, math.ceil(most_work / life), "")
+        worked = sum(int(time * scale) * chosen for time, chosen in uses)
+        v.model.add(worked <= int(life * scale) * copies[machine, tool])
+    for name, kind in shop.tools.items():
+        if kind.copies is not None:
+            v.model.add(sum(n for (_, tool), n in copies.items() if tool == name) <= kind.copies)
+    for magazine in shop.machines if shop.magazine_slots is not None else ():
+        slots = sum(
+            n * shop.tools[tool].slots for (at, tool), n in copies.items() if at == magazine
+        )
+        v.model.add(slots <= (shop.magazine_slots or 0))
+
+
+def minimise(v: ShopVariables, objective: str) -> None:
+    """The makespan (30, 31), or U = makespan + movements + processing time (32 to 34)."""
+    for move in {move.job: move for move in v.moves}.values():
+        if move.after:
+            v.model.add(v.makespan >= move.after.end)
+        elif move.before:
+            counted = v.shop.return_trip == "counted"
+            v.model.add(v.makespan >= (move.end if counted else move.before.end))
+    if objective == "makespan":
+        v.model.minimize(v.makespan)
+        return
+    movements = sum(move.needed for move in v.moves if move.before and move.after)
+    processing = sum(v.ticks(o.time) * x for op in v.operations for o, x in op.chosen.items())
+    v.model.minimize(v.makespan + v.scale * movements + processing)

@@ -1,0 +1,162 @@
+"""The variables of the shop model. CP-SAT counts in whole ticks, so all times here are ticks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from fmskit.problem.jobs import Job, Option
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, ticks_per_unit
+
+Literal = Any
+Expression = Any
+#: The stations that something may be at, each with the literal that says it is.
+Places = dict[str, Literal]
+
+
+@dataclass(eq=False)
+class Operation:
+    """One operation: its chosen option, and when it starts, ends and leaves its machine."""
+
+    job: str
+    step: int
+    chosen: dict[Option, Literal]
+    on: Places
+    start: Expression
+    end: Expression
+    leave: Expression
+
+
+@dataclass(eq=False)
+class Move:
+    """The way of a part to its next step. It needs a trip unless the part stays at its machine."""
+
+    job: str
+    step: int
+    before: Operation | None
+    after: Operation | None
+    origins: Places
+    destinations: Places
+    needed: Literal
+    shortest: int
+    start: Expression
+    length: Expression
+    end: Expression
+    carried_by: list[Literal] = field(default_factory=list)
+
+
+class ShopVariables:
+    """A CP-SAT model that holds the variables of a shop, and no rules yet."""
+
+    def __init__(self, shop: Shop, longest_makespan: Time | None = None) -> None:
+        self.shop = shop
+        self.model = cp_model.CpModel()
+        self.scale = ticks_per_unit(shop.durations())
+        self.true = self.model.new_constant(1)
+        self.horizon = self._one_job_at_a_time()
+        latest = self.horizon if longest_makespan is None else self.ticks(longest_makespan)
+        if shop.return_trip != "scheduled":
+            self.horizon = latest
+        self.makespan = self.model.new_int_var(0, latest, "makespan")
+        self.operations: list[Operation] = []
+        self.moves: list[Move] = []
+        #: Where the model has them, the literals "this move is the vehicle's next after that one".
+        self.successors: dict[tuple[Move | None, Move | None], Literal] = {}
+        for job in shop.jobs:
+            self._add_job(job)
+
+    def ticks(self, time: Time) -> int:
+        """A time in ticks."""
+        return int(time * self.scale)
+
+    def loaded(self, origin: str, destination: str) -> int:
+        """A loaded trip in ticks."""
+        return self.ticks(self.shop.loaded_time(origin, destination))
+
+    def empty(self, origin: str, destination: str) -> int:
+        """An empty trip in ticks."""
+        return self.ticks(self.shop.empty_time(origin, destination))
+
+    def time(self) -> cp_model.IntVar:
+        """A new point in time."""
+        return self.model.new_int_var(0, self.horizon, "")
+
+    def flag(self) -> cp_model.IntVar:
+        """A new yes-or-no decision."""
+        return self.model.new_bool_var("")
+
+    def one_of(self, count: int) -> list[Literal]:
+        """Literals of which exactly one is true."""
+        if count == 1:
+            return [self.true]
+        literals = [self.flag() for _ in range(count)]
+        self.model.add_exactly_one(literals)
+        return literals
+
+    def pick(self, values: Sequence[int], literals: Sequence[Literal]) -> Expression:
+        """The value whose literal is true, where exactly one is."""
+        if len(set(values)) == 1:
+            return values[0]
+        picked = self.model.new_int_var_from_domain(cp_model.Domain.from_values(values), "")
+        self.model.add(picked == cp_model.LinearExpr.weighted_sum(literals, values))
+        return picked
+
+    def span(self, start: Expression, end: Expression, present: Literal) -> cp_model.IntervalVar:
+        """The interval from start to end, whatever its length."""
+        return self.model.new_optional_interval_var(start, self.time(), end, present, "")
+
+    def _one_job_at_a_time(self) -> int:
+        """A horizon that is long enough under any rules."""
+        shop = self.shop
+        trip = max(map(max, shop.travel)) + max(map(max, shop.empty_travel or shop.travel))
+        work = sum(max(o.time for o in options) for job in shop.jobs for options in job.operations)
+        return self.ticks(work + (shop.operation_count + len(shop.jobs)) * (trip + shop.handling))
+
+    def _add_job(self, job: Job) -> None:
+        before = None
+        for step, options in enumerate(job.operations, start=1):
+            after = self._operation(job.name, step, list(dict.fromkeys(options)))
+            self.operations.append(after)
+            self.moves.append(self._move(job.name, step, before, after))
+            before = after
+        if self.shop.return_trip != "none":
+            self.moves.append(self._move(job.name, len(job.operations) + 1, before, None))
+
+    def _operation(self, job: str, step: int, options: list[Option]) -> Operation:
+        chosen = dict(zip(options, self.one_of(len(options)), strict=True))
+        on = {}
+        for machine in dict.fromkeys(option.machine for option in options):
+            literals = [chosen[option] for option in options if option.machine == machine]
+            on[machine] = literals[0] if len(literals) == 1 else self.flag()
+            if len(literals) > 1:
+                self.model.add(on[machine] == sum(literals))
+        start = self.time()
+        end = start + self.ticks(options[0].time) if len(options) == 1 else self.time()
+        leave = self.time() if can_block(self.shop) else end
+        return Operation(job, step, chosen, on, start, end, leave)
+
+    def _move(self, job: str, step: int, before: Operation | None, after: Operation | None) -> Move:
+        origins = before.on if before else {self.shop.depot: self.true}
+        destinations = after.on if after else {self.shop.depot: self.true}
+        times = {(a, b): self.loaded(a, b) for a in origins for b in destinations}
+        shortest = min((time for (a, b), time in times.items() if a != b), default=0)
+        needed: Literal = self.true
+        if origins.keys() & destinations.keys():
+            needed = ~self.true if len(times) == 1 else self.flag()
+        start = self.time()
+        length: Expression = max(times.values())
+        end = start + length
+        if len(set(times.values())) > 1:
+            domain = cp_model.Domain.from_values(list(times.values()))
+            length, end = self.model.new_int_var_from_domain(domain, ""), self.time()
+        return Move(
+            job, step, before, after, origins, destinations, needed, shortest, start, length, end
+        )
+
+
+def can_block(shop: Shop) -> bool:
+    """Whether staying on a machine can help: only where a buffer is limited."""
+    limited = shop.input_buffer is not None or shop.output_buffer is not None
+    return limited and not shop.pickup_at_once

@@ -1,0 +1,136 @@
+"""The rules of the vehicles (equations 13, 16 and 19 to 24 of Novas and Henning), in two forms.
+
+One ordering variable for each pair of trips is much the faster form. It also keeps trips apart
+that are not neighbours, which is wrong where a detour beats the direct empty trip. The circuit
+constrains neighbours only, and is always right.
+"""
+
+from collections.abc import Callable
+from itertools import combinations, permutations
+
+import numpy as np
+
+from fmskit.models.cp.variables import Expression, Literal, Move, ShopVariables
+
+EmptyTicks = Callable[[str, str], int]
+#: Asked in the loops over pairs, which take long on a large shop.
+Cancelled = Callable[[], bool]
+
+
+def trips_of(v: ShopVariables) -> list[Move]:
+    """The moves that may need a vehicle."""
+    return [move for move in v.moves if len({*move.origins, *move.destinations}) > 1]
+
+
+def quickest_ways(v: ShopVariables) -> EmptyTicks:
+    """The least time from one station to another, if loaded trips on the way may help."""
+    index, stations = v.shop.index, v.shop.stations
+    direct = np.array([[v.empty(a, b) for b in stations] for a in stations])
+    legs = {(a, b) for move in v.moves for a in move.origins for b in move.destinations if a != b}
+    quickest, settled = direct, None
+    while not np.array_equal(quickest, settled):
+        settled = quickest
+        for a, b in legs:
+            by_leg = quickest[:, [index[a]]] + v.loaded(a, b) + quickest[[index[b]], :]
+            quickest = np.minimum(quickest, by_leg)
+    rows = quickest.tolist()
+    return lambda origin, destination: rows[index[origin]][index[destination]]
+
+
+def pairs_are_exact(v: ShopVariables, quickest: EmptyTicks) -> bool:
+    """No detour beats a direct empty trip, and every loaded trip takes time."""
+    trips = trips_of(v)
+    ends = {v.shop.home, *(station for trip in trips for station in trip.destinations)}
+    starts = {station for trip in trips for station in trip.origins}
+    direct = all(quickest(a, b) == v.empty(a, b) for a in ends for b in starts)
+    return direct and all(trip.shortest > 0 for trip in trips)
+
+
+class Reach:
+    """When a vehicle can be at a station after a trip, wherever that trip ends."""
+
+    def __init__(self, v: ShopVariables, empty: EmptyTicks) -> None:
+        self.v, self.empty = v, empty
+        self.arrivals: dict[tuple[Move, str], Expression] = {}
+
+    def require(self, first: Move | None, second: Move, *conditions: Literal) -> None:
+        """If the conditions hold, the vehicle gets from ``first`` (or home) to ``second``."""
+        for origin, there in second.origins.items():
+            ready = self._arrival(first, origin) if first else self.empty(self.v.shop.home, origin)
+            literals = [literal for literal in (*conditions, there) if literal is not self.v.true]
+            self.v.model.add(second.start >= ready).only_enforce_if(literals)
+
+    def _arrival(self, trip: Move, station: str) -> Expression:
+        if (trip, station) not in self.arrivals:
+            times = [self.empty(destination, station) for destination in trip.destinations]
+            arrival = trip.end + self.v.pick(times, [*trip.destinations.values()])
+            if len(set(times)) > 1:
+                # A variable of its own leaves two-term precedences, which CP-SAT is best at.
+                named = self.v.model.new_int_var(0, self.v.horizon + max(times), "")
+                self.v.model.add(named == arrival)
+                arrival = named
+            self.arrivals[trip, station] = arrival
+        return self.arrivals[trip, station]
+
+
+def order_each_pair(v: ShopVariables, empty: EmptyTicks, cancelled: Cancelled) -> None:
+    """Of two trips on one vehicle, one comes first, and the empty trip fits between them."""
+    trips, reach = trips_of(v), Reach(v, empty)
+    fleet = min(v.shop.vehicles, len(trips))
+    for number, trip in enumerate(trips):
+        reach.require(None, trip, trip.needed)
+        # Vehicles are alike, so the k-th trip may as well take one of the first k.
+        usable = min(fleet, number + 1)
+        if trip.needed is v.true and usable == 2:
+            trip.carried_by = [flag := v.flag(), ~flag]
+        elif usable == 1:
+            trip.carried_by = [trip.needed]
+        else:
+            trip.carried_by = [v.flag() for _ in range(usable)]
+            v.model.add_exactly_one(*trip.carried_by, ~trip.needed)
+    for one, other in combinations(trips, 2):
+        if one.job != other.job and not cancelled():
+            together = [one.needed, other.needed] if fleet == 1 else [_same_vehicle(v, one, other)]
+            first = v.flag()
+            reach.require(one, other, first, *together)
+            reach.require(other, one, ~first, *together)
+
+
+def _same_vehicle(v: ShopVariables, one: Move, other: Move) -> Literal:
+    same = v.flag()
+    for a, b in zip(one.carried_by, other.carried_by, strict=False):
+        v.model.add_bool_or(~a, ~b, same)
+        v.model.add_bool_or(~same, ~a, b)
+        v.model.add_bool_or(~same, a, ~b)
+    return same
+
+
+def chain_into_routes(v: ShopVariables, cancelled: Cancelled) -> None:
+    """Each trip has one successor, and there are no more routes than vehicles."""
+    trips, reach = trips_of(v), Reach(v, v.empty)
+    node: dict[Move | None, int] = {None: 0} | {trip: n for n, trip in enumerate(trips, start=1)}
+    for first, second in permutations(node, 2):
+        backwards = first and second and first.job == second.job and first.step > second.step
+        if not backwards and not cancelled():
+            v.successors[first, second] = follows = v.flag()
+            if second:
+                reach.require(first, second, follows)
+            if first and second and v.shop.vehicles > 1:
+                for a, b in zip(first.carried_by, second.carried_by, strict=False):
+                    v.model.add_bool_or(~follows, ~a, b)
+    arcs = [
+        (node[first], node[second], follows) for (first, second), follows in v.successors.items()
+    ]
+    arcs += [(node[trip], node[trip], ~trip.needed) for trip in trips if trip.needed is not v.true]
+    v.model.add_multiple_circuit(arcs)
+    routes = sum(follows for (first, _), follows in v.successors.items() if first is None)
+    v.model.add(routes <= v.shop.vehicles)
+
+
+def vehicles_carry_one_part(v: ShopVariables, cancelled: Cancelled) -> None:
+    """Order each pair by the quickest ways, which always holds. Add the circuit where needed."""
+    if v.shop.vehicles:
+        quickest = quickest_ways(v)
+        order_each_pair(v, quickest, cancelled)
+        if not pairs_are_exact(v, quickest):
+            chain_into_routes(v, cancelled)

@@ -1,0 +1,72 @@
+"""Colours, layout and labels that all charts share."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+import plotly.graph_objects as go
+
+# Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
+PALETTE = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#F0E442",
+    "#AA4499",
+    "#44AA99",
+    "#999933",
+    "#882255",
+    "#DDCC77",
+)
+# A mid grey on no background reads on light and dark pages alike.
+INK = "#7d848c"
+FAINT = "rgba(125,132,140,0.22)"
+CLEAR = "rgba(0,0,0,0)"
+
+
+def text(name: object) -> str:
+    """A name as plain text: plotly would otherwise read tags, TeX and templates in it."""
+    return re.sub(r"[$%]", lambda sign: f"&#{ord(sign[0])};", escape(str(name), quote=False))
+
+
+def job_colours(jobs: Iterable[str]) -> dict[str, str]:
+    """One colour for each job. Past the palette's end it comes round again, paler each time."""
+    colours = {}
+    for number, job in enumerate(jobs):
+        lap, place = divmod(number, len(PALETTE))
+        paler = 0.8 * lap / (lap + 1)
+        channels = (round(value + (255 - value) * paler) for value in _channels(PALETTE[place]))
+        colours[job] = "#" + "".join(f"{value:02X}" for value in channels)
+    return colours
+
+
+def ink_on(colour: str) -> str:
+    """Black or white, whichever reads better on the colour."""
+    red, green, blue = _channels(colour)
+    return "#000000" if 0.299 * red + 0.587 * green + 0.114 * blue > 125 else "#FFFFFF"
+
+
+def _channels(colour: str) -> list[int]:
+    return [int(colour[start : start + 2], 16) for start in (1, 3, 5)]
+
+
+def styled(figure: go.Figure, title: str, x: str = "", y: str = "", height: int = 380) -> go.Figure:
+    """Give a chart the kit's look. The texts are taken as plain text."""
+    axis = {"gridcolor": FAINT, "zerolinecolor": FAINT, "linecolor": FAINT, "automargin": True}
+    figure.update_layout(
+        template="none",
+        title={"text": text(title), "x": 0, "xref": "paper", "font": {"size": 15}},
+        height=height,
+        font={"color": INK, "size": 13},
+        paper_bgcolor=CLEAR,
+        plot_bgcolor=CLEAR,
+        colorway=PALETTE,
+        margin={"l": 70, "r": 20, "t": 45, "b": 45},
+        xaxis=axis | {"title": {"text": text(x)}},
+        yaxis=axis | {"title": {"text": text(y)}},
+        hoverlabel={"bgcolor": "#FFFFFF", "font": {"color": "#000000"}},
+    )
+    return figure

@@ -1,0 +1,22 @@
+"""The independent checker. It reads only the problem's data and the schedule's records."""
+
+from fmskit.problem.checker.common import Violation
+from fmskit.problem.checker.line_rules import check_line
+from fmskit.problem.checker.shop_rules import check_shop
+from fmskit.problem.errors import InputError
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem, Result
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+
+
+def check(problem: Problem, schedule: Schedule | Result) -> list[Violation]:
+    """Every rule of the problem that the schedule breaks. An empty list means it is valid."""
+    if isinstance(schedule, Result):
+        schedule = schedule.require_schedule()
+    if not isinstance(problem, Shop | HoistLine) or not isinstance(schedule, Schedule):
+        given = f"{type(problem).__name__} and {type(schedule).__name__}"
+        raise InputError(f"check takes a problem and then a schedule, not {given}")
+    if isinstance(problem, Shop):
+        return list(check_shop(problem, schedule))
+    return list(check_line(problem, schedule))

@@ -1,0 +1,9 @@
+"""The errors a user can cause."""
+
+
+class InputError(ValueError):
+    """An instance, schedule, file or setting is wrong. The message names the place and cause."""
+
+
+class UnsupportedError(InputError):
+    """A method cannot honour a rule of the instance. The message names the rule."""

@@ -1,0 +1,97 @@
+"""Problems and schedule records as DataFrames."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+import pandas as pd
+
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem
+from fmskit.problem.shop import Matrix, Shop
+from fmskit.problem.times import plain, written
+
+SHOP_SETTINGS = (
+    "name",
+    "vehicles",
+    "vehicle_start",
+    "handling",
+    "input_buffer",
+    "output_buffer",
+    "pickup_at_once",
+    "max_jobs",
+    "return_trip",
+    "magazine_slots",
+    "source",
+    "caveat",
+)
+LINE_SETTINGS = ("name", "start", "empty_pace", "source", "caveat")
+RECIPE_COLUMNS = ["recipe", "step", "unit", "min_time", "max_time", "min_transfer", "max_transfer"]
+
+
+def records_frame(kind: type, records: Iterable[Any]) -> pd.DataFrame:
+    """Dataclass records as a table of ordinary numbers."""
+    columns = [field.name for field in fields(kind)]
+    return _table(([getattr(record, key) for key in columns] for record in records), columns, plain)
+
+
+def shop_tables(shop: Shop) -> dict[str, pd.DataFrame]:
+    """The shop in the layout of its workbook. Nothing is rounded: 22/3 stands as text."""
+    rows = (
+        [job.name, step, option.machine, option.time, option.tool, job.due]
+        for job in shop.jobs
+        for step, options in enumerate(job.operations, start=1)
+        for option in options
+    )
+    operations = _table(rows, ["job", "step", "machine", "time", "tool", "due"])
+    tables = {
+        "operations": operations.dropna(axis="columns", how="all"),
+        "travel": _matrix(shop, shop.travel),
+        "settings": _settings(shop, SHOP_SETTINGS),
+    }
+    if shop.empty_travel:
+        tables["empty_travel"] = _matrix(shop, shop.empty_travel)
+    if shop.tools:
+        tools = ([key, tool.life, tool.slots, tool.copies] for key, tool in shop.tools.items())
+        tables["tools"] = _table(tools, ["tool", "life", "slots", "copies"]).astype(
+            {"copies": "Int64"}
+        )
+    return tables
+
+
+def line_tables(line: HoistLine) -> dict[str, pd.DataFrame]:
+    """The line in the layout of its workbook."""
+    stages = (
+        [recipe, step, unit, *stage.time, *stage.transfer]
+        for recipe, stages in line.recipes.items()
+        for step, stage in enumerate(stages, start=1)
+        for unit in stage.units
+    )
+    hoists = ([hoist.name, *hoist.zone, hoist.home] for hoist in line.hoists)
+    return {
+        "recipes": _table(stages, RECIPE_COLUMNS),
+        "jobs": _table(([job.name, job.recipe] for job in line.jobs), ["job", "recipe"]),
+        "units": _table(line.units.items(), ["unit", "position"]),
+        "hoists": _table(hoists, ["hoist", "first_unit", "last_unit", "home"]),
+        "settings": _settings(line, LINE_SETTINGS),
+    }
+
+
+def _table(
+    rows: Iterable[Iterable[object]],
+    columns: list[str],
+    convert: Callable[[Fraction], object] = written,
+) -> pd.DataFrame:
+    cells = [
+        [convert(cell) if isinstance(cell, Fraction) else cell for cell in row] for row in rows
+    ]
+    return pd.DataFrame(cells, columns=columns)
+
+
+def _matrix(shop: Shop, matrix: Matrix) -> pd.DataFrame:
+    return _table(matrix, list(shop.stations)).set_axis(list(shop.stations))
+
+
+def _settings(problem: Problem, keys: tuple[str, ...]) -> pd.DataFrame:
+    return _table(([key, getattr(problem, key)] for key in keys), ["key", "value"])

@@ -1,0 +1,95 @@
+"""What a shop makes and what it makes it with: jobs, their options, and tools."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fmskit.problem import fields
+from fmskit.problem.errors import InputError
+from fmskit.problem.limits import MAX_OPERATIONS, MAX_OPTIONS
+from fmskit.problem.times import Time, duration
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to do an operation: on this machine, in this time, perhaps with this tool type."""
+
+    machine: str
+    time: Time
+    tool: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A part and its operations in order. Each operation lists options, of which one is chosen.
+
+    ``due`` counts only where the objective is the maximum lateness.
+    """
+
+    name: str
+    operations: tuple[tuple[Option, ...], ...]
+    due: Time | None = None
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A tool type: the working life of one copy, the slots it fills, and the copies that exist."""
+
+    life: Time
+    slots: int = 1
+    copies: int | None = None
+
+
+def valid_tools(given: object) -> dict[str, Tool]:
+    """The tool types of a shop, checked."""
+    tools = {}
+    for key, value in fields.mapping({} if given is None else given, "tools").items():
+        where = f"tool {fields.name(key, 'tools')}"
+        tool = fields.record(Tool, value, where)
+        life = duration(tool.life, f"{where}, life")
+        if life == 0:
+            raise InputError(f"{where}, life: must be above 0")
+        slots = fields.count(tool.slots, f"{where}, slots")
+        tools[key] = Tool(life, slots, fields.capacity(tool.copies, f"{where}, copies"))
+    return tools
+
+
+def valid_jobs(given: object, machines: Collection[str], tools: Collection[str]) -> tuple[Job, ...]:
+    """The jobs of a shop, checked against its machines and tool types."""
+    jobs = []
+    operation_count = option_count = 0
+    for position, value in enumerate(fields.items(given, "jobs"), start=1):
+        job = fields.record(Job, value, f"jobs, entry {position}")
+        where = f"job {fields.name(job.name, f'jobs, entry {position}, name')}"
+        listed = fields.items(job.operations, f"{where}, operations")
+        if not listed:
+            raise InputError(f"{where}: has no operations; give it at least one")
+        operation_count += len(listed)
+        if operation_count > MAX_OPERATIONS:
+            raise InputError(f"jobs: more than the limit of {MAX_OPERATIONS:,} operations")
+        operations = tuple(
+            _valid_operation(options, machines, tools, f"{where}, operation {step}")
+            for step, options in enumerate(listed, start=1)
+        )
+        option_count += sum(map(len, operations))
+        if option_count > MAX_OPTIONS:
+            raise InputError(f"jobs: more than the limit of {MAX_OPTIONS:,} options")
+        due = None if job.due is None else duration(job.due, f"{where}, due")
+        jobs.append(Job(job.name, operations, due))
+    if not jobs:
+        raise InputError("jobs: the list is empty; give at least one job")
+    fields.distinct((job.name for job in jobs), "jobs")
+    return tuple(jobs)
+
+
+def _valid_operation(
+    given: object, machines: Collection[str], tools: Collection[str], where: str
+) -> tuple[Option, ...]:
+    options = []
+    for value in fields.items(given, where):
+        option = fields.record(Option, value, where)
+        machine = fields.member(option.machine, machines, "machine", where)
+        tool = None if option.tool is None else fields.member(option.tool, tools, "tool", where)
+        options.append(Option(machine, duration(option.time, where), tool))
+    if not options:
+        raise InputError(f"{where}: has no options; give it at least one machine and time")
+    return tuple(options)

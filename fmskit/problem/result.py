@@ -1,0 +1,90 @@
+"""What a method found out about a problem."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fmskit.problem.errors import InputError
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, plain, rounded
+
+Problem = Shop | HoistLine
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The outcome of a solve. Having no schedule is a status, never an exception.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` and ``infeasible`` are proven. ``feasible`` has a schedule but no proof;
+        ``unknown`` has neither.
+    bound
+        No schedule does better than this on the objective.
+    value
+        The objective's value. It is the makespan unless another objective was asked for.
+    interrupted
+        The solve was stopped from outside before its time limit.
+    """
+
+    problem: Problem
+    method: str
+    status: Status
+    schedule: Schedule | None = None
+    bound: Time | None = None
+    seconds: float = 0.0
+    objective: str = "makespan"
+    value: Time | None = None
+    note: str = ""
+    first_schedule_seconds: float | None = None
+    interrupted: bool = False
+
+    @property
+    def makespan(self) -> Time | None:
+        """The schedule's exact makespan, if there is a schedule."""
+        return None if self.schedule is None else self.schedule.makespan
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the value that a better schedule might still save."""
+        if self.value is None or self.bound is None:
+            return None
+        return float((self.value - self.bound) / abs(self.value)) if self.value else 0.0
+
+    def require_schedule(self) -> Schedule:
+        """The schedule, or an error that says why there is none."""
+        if self.schedule is None:
+            reason = f" ({self.note})" if self.note else ""
+            raise InputError(f"{self.problem.label} has no schedule: it is {self.status}{reason}")
+        return self.schedule
+
+    def row(self) -> dict[str, object]:
+        """The result as plain values, for a table or a line of JSON."""
+        times = {"makespan": self.makespan, "bound": self.bound, "value": self.value}
+        numbers = {key: None if time is None else plain(time) for key, time in times.items()}
+        return {
+            "instance": self.problem.name,
+            "method": self.method,
+            "status": self.status,
+            "makespan": numbers["makespan"],
+            "bound": numbers["bound"],
+            "seconds": round(self.seconds, 3),
+            "objective": self.objective,
+            "value": numbers["value"],
+            "note": self.note,
+            "caveat": self.problem.caveat,
+        }
+
+    def __repr__(self) -> str:
+        facts: list[str] = [self.status]
+        if self.objective != "makespan" and self.value is not None:
+            facts.append(f"{self.objective} {rounded(self.value)}")
+        if self.makespan is not None:
+            facts.append(f"makespan {rounded(self.makespan)}")
+        if self.bound is not None:
+            facts.append(f"bound {rounded(self.bound)}")
+        line = f"{self.problem.label}: {', '.join(facts)} ({self.method}, {self.seconds:.2f} s)"
+        return f"{line}. {self.note}" if self.note else line

@@ -1,0 +1,93 @@
+"""Exact times: whole numbers stay ``int``, all others are fractions."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from fmskit.problem.errors import InputError
+from fmskit.problem.limits import MAX_DECIMALS, MAX_TIME
+
+Time = int | Fraction
+Number = int | float | Fraction | Decimal | str
+
+# The exponent is kept short because Fraction("1e999999999") would not return.
+_NUMBER = re.compile(
+    r"[+-]?(\d{1,200}/\d{1,200}|(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,3})?)"
+)
+
+
+def ratio(numerator: Time, denominator: Time = 1) -> Time:
+    """Divide exactly."""
+    quotient = Fraction(numerator, denominator)
+    return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+def brief(value: object) -> str:
+    """Quote a value in an error message, without flooding it."""
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def exact(value: object, where: str) -> Time:
+    """Read a number as it is written: 0.05 is one twentieth, and ``"22/3"`` is allowed."""
+    if type(value) is int:
+        return value
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return ratio(int(value.numerator), int(value.denominator))
+    if isinstance(value, str | numbers.Real | Decimal) and _NUMBER.fullmatch(str(value).strip()):
+        try:
+            return ratio(Fraction(str(value).strip()))
+        except ZeroDivisionError:
+            pass
+    raise InputError(f"{where}: {brief(value)} is not a number")
+
+
+def duration(value: object, where: str) -> Time:
+    """Read a time that is not negative and lies within the stated limits."""
+    time = exact(value, where)
+    if abs(time) > MAX_TIME:
+        raise InputError(f"{where}: the time is past the limit of {MAX_TIME:,}; use a larger unit")
+    if time < 0:
+        raise InputError(f"{where}: the time {show(time)} is negative; it must be 0 or more")
+    if time.denominator > 10**MAX_DECIMALS:
+        raise InputError(f"{where}: the time is finer than {MAX_DECIMALS} decimals; round it")
+    return time
+
+
+def positive(value: object, where: str) -> Time:
+    """Read a factor, such as a speed, that must lie above zero."""
+    factor = exact(value, where)
+    if factor <= 0:
+        raise InputError(f"{where}: must be above 0, not {brief(value)}")
+    return factor
+
+
+def plain(time: Time) -> int | float:
+    """The nearest ordinary number, for tables and charts."""
+    return int(time) if time.denominator == 1 else float(time)
+
+
+def written(time: Time) -> int | float | str:
+    """The form that loses nothing in a file: 7, 0.05 or ``"22/3"``."""
+    number = plain(time)
+    return number if Fraction(repr(number)) == time else str(time)
+
+
+def show(time: Time) -> str:
+    """A time for people to read, exactly: ``7``, ``0.05`` or ``22/3``."""
+    return str(written(time))
+
+
+def rounded(time: Time | float, decimals: int = 2) -> str:
+    """A time for a label, where a long fraction would be in the way."""
+    return f"{float(time):.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def ticks_per_unit(times: Iterable[Time]) -> int:
+    """The smallest factor that makes all these times whole."""
+    return math.lcm(*{time.denominator for time in times})

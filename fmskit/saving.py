@@ -1,0 +1,138 @@
+"""``save``: instances and schedules out, in the form that the file's ending names."""
+
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fmskit.loaders import disk, json_form
+from fmskit.loaders.disk import FilePath
+from fmskit.problem.errors import InputError
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem, Result
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import brief, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEDULE_ENDINGS = (".json", ".csv", ".xlsx", ".html")
+
+
+def save(thing: Problem | Result | Schedule, path: FilePath, overwrite: bool = False) -> Path:
+    """Write a file, whole or not at all. One that exists is kept unless ``overwrite`` is set.
+
+    A problem goes to ``.json`` or ``.xlsx``. A result or schedule goes to ``.json`` (exact, and
+    the only form that is read back), ``.csv`` or ``.xlsx``; a result also to stand-alone ``.html``.
+    """
+    with json_form.located(path):
+        content = file_content(thing, ending_of(path))
+    return disk.write_whole(path, content, overwrite)
+
+
+def ending_of(path: FilePath) -> str:
+    """The form that a file's name asks for. A name without an ending gets JSON."""
+    return Path(path).suffix.lower() or ".json"
+
+
+def file_content(thing: Problem | Result | Schedule, ending: str) -> str | bytes:
+    """What ``save`` would write."""
+    if not isinstance(thing, Shop | HoistLine | Result | Schedule):
+        raise InputError(f"save takes a problem, a result or a schedule, not {brief(thing)}")
+    saved = thing.require_schedule() if isinstance(thing, Result) else thing
+    if ending == ".json":
+        return json_form.dumps(json_form.document_of(saved))
+    if not isinstance(saved, Schedule):
+        if ending != ".xlsx":
+            raise InputError("an instance is saved as .json or .xlsx")
+        return _problem_workbook(saved)
+    from fmskit.loaders.spreadsheets import csv_text, workbook_bytes
+
+    if ending == ".csv":
+        return csv_text(_events(saved))
+    if ending == ".xlsx":
+        return workbook_bytes(_schedule_tables(thing, saved))
+    if ending == ".html" and isinstance(thing, Result):
+        return _page(thing, saved)
+    raise InputError("a schedule is saved as .json, .csv or .xlsx, and a result as .html too")
+
+
+def _problem_workbook(problem: Problem) -> bytes:
+    from fmskit.loaders.loading import read_content
+    from fmskit.loaders.spreadsheets import workbook_bytes
+
+    content = workbook_bytes(problem.tables())
+    try:
+        whole = read_content(content, "the workbook") == problem
+    except InputError:
+        whole = False
+    if not whole:
+        raise InputError(
+            "a workbook would not keep this instance whole: look for names that differ only in "
+            "case or spaces and for repeated options, or save it as .json"
+        )
+    return content
+
+
+def _schedule_tables(thing: object, schedule: Schedule) -> "dict[str, pd.DataFrame]":
+    import pandas as pd
+
+    facts = (
+        thing.row()
+        if isinstance(thing, Result)
+        else {"instance": schedule.instance, "makespan": plain(schedule.makespan)}
+    )
+    tables = {
+        "operations": schedule.operations,
+        "trips": schedule.trips,
+        "waits": schedule.waits,
+        "tool_copies": schedule.tool_copies,
+        "summary": pd.DataFrame(
+            [item for item in facts.items() if item[1] != ""], columns=["key", "value"]
+        ),
+    }
+    return {title: table for title, table in tables.items() if len(table)}
+
+
+def _events(schedule: Schedule) -> "pd.DataFrame":
+    """Operations, trips and waits in one table, by time."""
+    import pandas as pd
+
+    trips = schedule.trips
+    parts = [
+        schedule.operations.assign(kind="operation"),
+        trips.assign(kind=trips["kind"] + " trip"),
+        schedule.waits,
+    ]
+    columns = [
+        "kind",
+        "job",
+        "step",
+        "machine",
+        "tool",
+        "vehicle",
+        "origin",
+        "destination",
+        "start",
+        "end",
+    ]
+    events = pd.concat([part.astype(object) for part in parts]).reindex(columns=columns)
+    return events.sort_values(["start", "end"], kind="stable", ignore_index=True).assign(
+        instance=schedule.instance
+    )
+
+
+def _page(result: Result, schedule: Schedule) -> str:
+    from fmskit.plotting.timeline import gantt
+
+    chart = gantt(result).to_html(full_html=False, include_plotlyjs=True)
+    tables = "".join(
+        f"<h2>{title.replace('_', ' ').capitalize()}</h2>"
+        + table.astype(object).fillna("").to_html(index=False, border=0)
+        for title, table in _schedule_tables(result, schedule).items()
+    )
+    style = "body{font:15px sans-serif;margin:2em}td,th{padding:2px 12px;text-align:left}"
+    head = (
+        f'<meta charset="utf-8"><title>{escape(result.problem.label)}</title><style>{style}</style>'
+    )
+    return f'<!doctype html><html lang="en"><head>{head}</head><body>{chart}{tables}</body></html>'
