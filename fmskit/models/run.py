@@ -1,12 +1,13 @@
 """One solve in progress: its clock, its stop signal and its best schedule so far."""
 
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -141,9 +142,15 @@ def supervise(run: Run, work: Callable[[], Outcome], progress: bool) -> Outcome:
     return outcome[0]
 
 
+def progress_bar(**settings: Any) -> tqdm:
+    """A bar on standard error that vanishes at its end, and that seldom writes to a log file."""
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    return tqdm(leave=False, mininterval=0.5 if watched else 10, **settings)
+
+
 def _show_progress(run: Run, bar: "tqdm | None") -> tqdm:
     if bar is None:
-        bar = tqdm(bar_format="{desc}", leave=False, mininterval=0.5, miniters=0)
+        bar = progress_bar(bar_format="{desc}", miniters=0)
     best = "no schedule yet" if run.value is None else f"best {rounded(run.value)}"
     bound = "" if run.bound is None else f", bound {rounded(run.bound)}"
     clock = f"{run.elapsed:.0f} of {run.time_limit:g} s"

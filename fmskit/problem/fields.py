@@ -91,7 +91,9 @@ def distinct(names: Iterable[str], where: str) -> None:
     seen = set()
     for word in names:
         if word in seen:
-            raise InputError(f"{where}: the name {brief(word)} stands twice; rename one")
+            raise InputError(
+                f"{where}: the name {brief(word)} stands twice; each may stand once only"
+            )
         seen.add(word)
 
 

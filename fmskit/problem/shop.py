@@ -155,6 +155,17 @@ class Shop:
         """A copy with another fleet size."""
         return replace(self, vehicles=count)
 
+    def with_due_dates(self, due: Mapping[str, Number]) -> Shop:
+        """A copy in which the named jobs have these due dates."""
+        names = dict.fromkeys(job.name for job in self.jobs)
+        dates = {
+            fields.member(k, names, "job", "due dates"): duration(v, f"job {k}, due")
+            for k, v in due.items()
+        }
+        return replace(
+            self, jobs=tuple(replace(j, due=dates.get(j.name, j.due)) for j in self.jobs)
+        )
+
     def without_transport(self) -> Shop:
         """A copy in which parts move in no time and need no vehicle."""
         still = self._with_travel(lambda _: 0)

@@ -34,7 +34,7 @@ def anneal_for(encoded: Encoded, run: Run, seconds: float, seed: int = 1) -> Non
             batch,
         )
 
-    if seconds > 0:
+    if seconds > 0 and not run.over:
         with ThreadPoolExecutor(run.workers) as pool:
             list(pool.map(chain, range(run.workers)))
 

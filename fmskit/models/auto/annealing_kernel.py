@@ -5,7 +5,7 @@ and each step's vehicle. Evaluating plans is nearly all of the time, which is wh
 """
 
 import numpy as np
-from numba import njit
+from fmskit.models.jit import compiled, helper
 
 from fmskit.models.auto.arrays import Arrays, Ints
 
@@ -14,14 +14,14 @@ _DRIVING_WEIGHT = 0.5
 _FARTHEST_MOVE = 20
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _below(seed: Ints, limit: int) -> int:
     """A random whole number from a linear congruential generator, which each thread owns."""
     seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
     return (((seed[0] >> 33) & 0x7FFFFFFF) * limit) >> 31
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _evaluate(shop: Arrays, plan: Ints, work: Ints) -> tuple[int, float]:
     """The makespan, and a smoother cost that also rewards shorter trips."""
     ready, place, machine_free, vehicle_free, stands = work[0], work[1], work[2], work[3], work[4]
@@ -48,7 +48,7 @@ def _evaluate(shop: Arrays, plan: Ints, work: Ints) -> tuple[int, float]:
     return makespan, makespan + _DRIVING_WEIGHT * driven / max(shop.vehicles, 1)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _shift(order: Ints, source: int, target: int) -> None:
     step, direction = order[source], 1 if target > source else -1
     for position in range(source, target, direction):
@@ -56,7 +56,7 @@ def _shift(order: Ints, source: int, target: int) -> None:
     order[target] = step
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _move_step(shop: Arrays, order: Ints, source: int, seed: Ints) -> None:
     """Move a step in the order. Steps of its job that are in the way are pushed along."""
     job = shop.job[order[source]]
@@ -69,7 +69,7 @@ def _move_step(shop: Arrays, order: Ints, source: int, seed: Ints) -> None:
             target -= direction
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _change_machine(shop: Arrays, plan: Ints, step: int, seed: Ints) -> None:
     """Take another option. The job's next steps may join it there, which saves their trips."""
     plan[OPTION, step] = (
@@ -82,7 +82,7 @@ def _change_machine(shop: Arrays, plan: Ints, step: int, seed: Ints) -> None:
                 plan[OPTION, later] = option
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _swap_routes(shop: Arrays, plan: Ints, source: int, seed: Ints) -> None:
     """Two vehicles exchange their trips from here on, or for a short stretch."""
     one = plan[VEHICLE, plan[ORDER, source]]
@@ -94,14 +94,14 @@ def _swap_routes(shop: Arrays, plan: Ints, source: int, seed: Ints) -> None:
             plan[VEHICLE, step] = one + other - plan[VEHICLE, step]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _copy(source: Ints, target: Ints) -> None:
     for row in range(3):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def anneal(
     shop: Arrays, plan: Ints, best: Ints, record: int, heat: float, moves: int, seed: Ints
 ) -> int:

@@ -8,7 +8,7 @@ for the trip to its step s, and 2s + 1 that it waits for the machine.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+from fmskit.models.jit import compiled, helper
 from numpy.typing import NDArray
 
 from fmskit.models.auto.arrays import Arrays, Ints
@@ -42,7 +42,7 @@ class Layer(NamedTuple):
     size: Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def fill_fleet_work(shop: Arrays, guide: Guide) -> None:
     """The least total of trips and final tails that is left, were no vehicle ever to wait."""
     table, stations, jobs = guide.fleet_work, len(shop.empty), len(shop.first) - 1
@@ -75,7 +75,7 @@ def fill_fleet_work(shop: Arrays, guide: Guide) -> None:
             stride *= radix
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _fleet_bound(shop: Arrays, guide: Guide, shape: Ints, label: Ints) -> int:
     jobs, stations = len(shop.first) - 1, len(shop.empty)
     row = code = busy = 0
@@ -87,7 +87,7 @@ def _fleet_bound(shop: Arrays, guide: Guide, shape: Ints, label: Ints) -> int:
     return (busy + guide.fleet_work[row, code] + shop.vehicles - 1) // shop.vehicles
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _heads(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads: Ints) -> None:
     """The earliest start of each open step's operation (row 0) and trip (row 1), or else -1.
 
@@ -116,7 +116,7 @@ def _heads(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads: Ints) ->
         label[-1] = max(label[-1], clock)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _machine_bounds(shop: Arrays, guide: Guide, label: Ints, heads: Ints) -> None:
     """Some of a machine's steps cannot start before a time, take their work, and leave a tail."""
     jobs = len(shop.first) - 1
@@ -135,7 +135,7 @@ def _machine_bounds(shop: Arrays, guide: Guide, label: Ints, heads: Ints) -> Non
         label[jobs + station] = earliest if earliest < NEVER else 0
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _settle_vehicles(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads: Ints) -> None:
     """Raise each vehicle's time to when it could be of use, and sort the vehicles."""
     jobs = len(shop.first) - 1
@@ -156,7 +156,7 @@ def _settle_vehicles(shop: Arrays, guide: Guide, shape: Ints, label: Ints, heads
         shape[jobs + slot], label[times + slot] = at, free
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _apply_event(
     shop: Arrays, guide: Guide, shape: Ints, label: Ints, job: int, vehicle: int
 ) -> None:
@@ -181,7 +181,7 @@ def _apply_event(
     shape[jobs + vehicle] = station
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _forced_machine(shop: Arrays, guide: Guide, shape: Ints, heads: Ints) -> tuple[int, int]:
     """A machine that can finish a waiting part before any other arrives, and by when; or -1."""
     for station in range(len(shop.empty)):
@@ -197,7 +197,7 @@ def _forced_machine(shop: Arrays, guide: Guide, shape: Ints, heads: Ints) -> tup
     return -1, 0
 
 
-@njit(cache=True, nogil=True, inline="always")
+@helper
 def _store(layer: Layer, key: int, label: Ints, origin: int) -> None:
     """Add a state unless one of its shape is nowhere later; drop those that it beats."""
     bucket = (key * 0x2545F4914F6CDD1D >> 24) & (len(layer.buckets) - 1)
@@ -227,7 +227,7 @@ def _store(layer: Layer, key: int, label: Ints, origin: int) -> None:
     layer.following[state], layer.buckets[bucket] = layer.buckets[bucket], state
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def expand(
     shop: Arrays,
     guide: Guide,

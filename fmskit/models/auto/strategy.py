@@ -2,7 +2,6 @@
 
 import random
 
-from fmskit.models.auto import compiled
 from fmskit.models.auto.arrays import Encoded
 from fmskit.models.auto.insertion import Insertion
 from fmskit.models.auto.tool_loading import load_tools
@@ -11,6 +10,7 @@ from fmskit.models.objectives import objective_value
 from fmskit.models.restrictions import special_rules
 from fmskit.models.run import Run
 from fmskit.models.tool_counts import tool_shortage
+from fmskit.models.warm_up import ANNEALING, LAYERS, Loader
 from fmskit.problem.result import Result
 from fmskit.problem.shop import Shop
 
@@ -80,42 +80,38 @@ def _reorder(encoded: Encoded, run: Run, order: list[int], until: float) -> None
 
 def _search_without_blocking(encoded: Encoded, run: Run, routes_are_open: bool) -> None:
     shop = encoded.shop
-    small = shop.operation_count <= (
-        _CP_BESIDE_ANNEALING if shop.vehicles else _CP_WITHOUT_VEHICLES
-    )
-    if not _compiled_searches_are_ready(shop, run, small):
+    if shop.operation_count > (_CP_BESIDE_ANNEALING if shop.vehicles else _CP_WITHOUT_VEHICLES):
+        if ANNEALING.wait(run):
+            from fmskit.models.auto.annealing import anneal_for
+
+            # Leave the time to build and check the last schedule.
+            anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
         return
+    if not ANNEALING.done.is_set():
+        # CP-SAT proves the easiest shops in less time than numba takes to load.
+        cp.improve(shop, run, seconds=0.5)
+    if _loaded(ANNEALING, shop, run):
+        _search_small_shop(encoded, run, routes_are_open)
+
+
+def _search_small_shop(encoded: Encoded, run: Run, routes_are_open: bool) -> None:
     from fmskit.models.auto import annealing, layers
 
-    if not small:
-        annealing.anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
-        return
+    shop = encoded.shop
     annealing.anneal_briefly(encoded, run, moves=min(1000 * len(encoded.steps), 100_000))
-    if routes_are_open and not run.over and layers.applies(encoded, run):
+    if routes_are_open and layers.applies(encoded, run) and _loaded(LAYERS, shop, run):
         search = layers.LayeredSearch(encoded)
-        for width in (300, None):
-            if not run.over:
-                search.improve(run, width)
-    if not run.over:
-        cp.improve(shop, run, seconds=min(1, run.remaining / 4))
+        search.improve(run, width=300)
+        search.improve(run)
+    cp.improve(shop, run, seconds=min(1, run.remaining / 4))
     for seed in range(1, 5):
-        if not run.over:
-            annealing.anneal_for(encoded, run, min(1, run.remaining / 20), seed)
-    if not run.over:
-        cp.improve(shop, run)
+        annealing.anneal_for(encoded, run, min(1, run.remaining / 20), seed)
+    cp.improve(shop, run)
 
 
-def _compiled_searches_are_ready(shop: Shop, run: Run, small: bool) -> bool:
-    """Use the time that loading takes. CP-SAT proves the easiest shops before it need begin."""
-    if compiled.ready.is_set():
-        return True
-    if small:
-        cp.improve(shop, run, seconds=0.5)
-    if run.over:
-        return False
-    loader = compiled.start_loading()
-    if small:
-        cp.improve(shop, run, cancelled=lambda: not loader.is_alive())
-    while loader.is_alive() and not run.over:
-        loader.join(0.02)
-    return not run.over
+def _loaded(loader: Loader, shop: Shop, run: Run) -> bool:
+    """Let CP-SAT work while a compiled search loads. Says whether there is still a need for it."""
+    if not (loader.done.is_set() or run.over):
+        loader.start()
+        cp.improve(shop, run, cancelled=loader.done.is_set)
+    return not run.over and loader.wait(run)

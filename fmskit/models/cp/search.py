@@ -1,6 +1,7 @@
 """Runs CP-SAT within a ``Run``: its time limit, its CPUs and its stop signal."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -14,17 +15,26 @@ Values = Callable[[Any], int]
 
 
 class _OnSolution(cp_model.CpSolverSolutionCallback):
+    """Passes solutions on, but skips some where reading them would slow the search."""
+
     def __init__(self, found: Callable[[Values], None]) -> None:
         super().__init__()
         self.found = found
         self.failure: Exception | None = None
+        self.skipped_last = False
+        self._rest_until = 0.0
 
     def on_solution_callback(self) -> None:
+        began = time.monotonic()
+        self.skipped_last = began < self._rest_until
+        if self.skipped_last:
+            return
         try:
             self.found(self.value)
         except Exception as error:
             self.failure = error
             self.stop_search()
+        self._rest_until = began + 20 * (time.monotonic() - began)
 
 
 def search(
@@ -61,6 +71,8 @@ def search(
             f"CP-SAT refused the model: {model.validate() or solver.solution_info()}"
         )
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        if callback.skipped_last:
+            found(solver.value)
         report(solver.best_objective_bound)
     return status == cp_model.INFEASIBLE
 

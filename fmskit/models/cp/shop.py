@@ -52,6 +52,8 @@ def improve(
     shop: Shop, run: Run, seconds: float = math.inf, cancelled: Callable[[], bool] = bool
 ) -> bool:
     """Search for schedules better than the run's best; say whether the shop has none at all."""
+    if run.over:
+        return False
     known, start = run.value, run.schedule
     ceiling = known if run.objective == "makespan" else None
     v = ShopVariables(shop, ceiling)

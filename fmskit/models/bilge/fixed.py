@@ -1,0 +1,79 @@
+"""Vehicle scheduling with fixed starting times (section 5.1), as a linear program with duals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import highspy
+import numpy as np
+
+from fmskit.problem.times import Time
+
+Arc = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class FixedSolution:
+    """The cheapest routes that cover all trips, and the duals of each trip's two constraints."""
+
+    routes: tuple[tuple[int, ...], ...]
+    cost: Time
+    leaving: Mapping[int, float]
+    entering: Mapping[int, float]
+
+    def opportunity_cost(self, arc: Arc, cost: Time) -> float:
+        """Section 5.2: the reduced cost that the arc would have. Negative ones promise a gain."""
+        return cost - self.leaving[arc[0]] - self.entering[arc[1]]
+
+
+def cheapest_routes(
+    trips: list[int], arcs: Mapping[Arc, Time], vehicle_cost: Time
+) -> FixedSolution:
+    """Each trip is left once and entered once: by an arc, or from and to the depot."""
+    if not trips:
+        return FixedSolution((), 0, {}, {})
+    count, row = len(trips), {trip: number for number, trip in enumerate(trips)}
+    # The first columns are the arcs. Then come one to the depot and one from it for each trip.
+    entries = [index for first, second in arcs for index in (row[first], count + row[second])]
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = 2 * count, len(arcs) + 2 * count
+    program.col_cost_ = [*map(float, arcs.values()), *[vehicle_cost / 2] * (2 * count)]
+    program.col_lower_, program.col_upper_ = (
+        np.zeros(program.num_col_),
+        np.full(program.num_col_, np.inf),
+    )
+    program.row_lower_ = program.row_upper_ = np.ones(2 * count)
+    program.a_matrix_.start_ = [
+        *range(0, len(entries), 2),
+        *range(len(entries), len(entries) + 2 * count + 1),
+    ]
+    program.a_matrix_.index_ = [*entries, *range(2 * count)]
+    program.a_matrix_.value_ = np.ones(len(entries) + 2 * count)
+    solver = highspy.Highs()
+    # The duals are degenerate. The primal simplex's lead to the fewest idle iterations.
+    for key, value in {
+        "output_flag": False,
+        "solver": "simplex",
+        "presolve": "off",
+        "simplex_strategy": 4,
+    }.items():
+        solver.setOptionValue(key, value)
+    solver.passModel(program)
+    solver.run()
+    solution = solver.getSolution()
+    following = dict(arc for arc, flow in zip(arcs, solution.col_value, strict=False) if flow > 0.5)
+    routes = []
+    for trip in sorted(set(trips) - set(following.values())):
+        route = [trip]
+        while route[-1] in following:
+            route.append(following[route[-1]])
+        routes.append(tuple(route))
+    cost = vehicle_cost * len(routes) + sum(
+        arcs[arc] for route in routes for arc in pairwise(route)
+    )
+    duals = solution.row_dual
+    leaving, entering = (
+        dict(zip(trips, duals[:count], strict=True)),
+        dict(zip(trips, duals[count:], strict=True)),
+    )
+    return FixedSolution(tuple(routes), cost, leaving, entering)

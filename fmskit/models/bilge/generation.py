@@ -1,0 +1,220 @@
+"""Giffler and Thompson's generators: machine schedules (section 4.1), and the simple heuristic,
+which is the same with vehicles (chapter 7)."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations, product
+from typing import TYPE_CHECKING, Any
+
+from fmskit.models.bilge.operations import Operation, Operations, build_schedule, deadhead, numbered
+from fmskit.models.run import Run
+from fmskit.models.solving import checked
+from fmskit.problem import fields
+from fmskit.problem.result import Result
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: Gives each operation a priority; the least goes first, and ties go to the lowest job.
+Rule = Callable[[Operation], Any]
+GENERATORS = ("active", "non-delay")
+RULES: dict[str, Rule] = {
+    "SPT": lambda operation: operation.time,
+    "MWKR": lambda operation: -operation.work_remaining,
+    "LWKR": lambda operation: operation.work_remaining,
+}
+
+
+@dataclass(frozen=True)
+class MachineSchedule:
+    """An order on each machine, timed as if a vehicle were always at hand."""
+
+    shop: Shop
+    operations: Operations
+    #: All operations in the order in which they were scheduled.
+    order: tuple[int, ...]
+    completions: Mapping[int, Time]
+
+    @property
+    def makespan(self) -> Time:
+        """The last completion."""
+        return max(self.completions.values())
+
+    @cached_property
+    def trips(self) -> list[int]:
+        """The operations whose trips need a vehicle."""
+        return [i for i, operation in self.operations.items() if operation.needs_vehicle]
+
+    @cached_property
+    def deadheads(self) -> dict[tuple[int, int], Time]:
+        """The time between any two trips, were one vehicle to make both."""
+        pairs = permutations(self.trips, 2)
+        return {
+            (i, j): deadhead(self.shop, self.operations[i], self.operations[j]) for i, j in pairs
+        }
+
+    @cached_property
+    def sequences(self) -> dict[str, tuple[int, ...]]:
+        """Each machine's operations in order."""
+        return {
+            m: tuple(i for i in self.order if self.operations[i].machine == m)
+            for m in self.shop.machines
+        }
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """Figure 5.1's columns: earliest start and completion, earliest and latest pick-up."""
+        import pandas as pd
+
+        rows = []
+        for machine, sequence in self.sequences.items():
+            for i in sequence:
+                operation, end = self.operations[i], self.completions[i]
+                start = end - operation.time
+                times = (
+                    start,
+                    end,
+                    earliest_pickup(operation, self.completions),
+                    start - operation.trip,
+                )
+                rows.append([i, machine, operation.job, *map(plain, times)])
+        return pd.DataFrame(
+            rows, columns=["operation", "machine", "job", "ES", "EC", "EPT", "LPT"]
+        ).set_index("operation")
+
+
+def earliest_pickup(operation: Operation, completions: Mapping[int, Time]) -> Time:
+    """The opening of a trip's window (4.2): the completion of the job's previous operation."""
+    return max(operation.release, completions[operation.number - 1] if operation.step > 1 else 0)
+
+
+class _PartialSchedule:
+    """The operations scheduled so far, without regard to vehicles."""
+
+    def __init__(self, shop: Shop, operations: Operations) -> None:
+        self.shop, self.operations = shop, operations
+        self.completions: dict[int, Time] = {}
+        self.machine_free: dict[str, Time] = defaultdict(int)
+
+    def pickup(self, operation: Operation) -> Time:
+        return earliest_pickup(operation, self.completions)
+
+    def earliest_start(self, operation: Operation) -> Time:
+        return max(self.pickup(operation) + operation.trip, self.machine_free[operation.machine])
+
+    def add(self, operation: Operation) -> None:
+        self.completions[operation.number] = self.earliest_start(operation) + operation.time
+        if operation.machine != self.shop.depot:
+            self.machine_free[operation.machine] = self.completions[operation.number]
+
+
+class _WithVehicles(_PartialSchedule):
+    """Chapter 7: each trip takes the vehicle that can reach it first."""
+
+    def __init__(self, shop: Shop, operations: Operations) -> None:
+        super().__init__(shop, operations)
+        self.routes: list[list[int]] = [[] for _ in shop.fleet]
+        self.pickups: dict[int, Time] = {}
+
+    def first_to_arrive(self, operation: Operation) -> tuple[Time, int]:
+        def arrival(route: list[int]) -> Time:
+            if not route:
+                return operation.release
+            last = self.operations[route[-1]]
+            return self.pickups[last.number] + last.trip + deadhead(self.shop, last, operation)
+
+        return min((arrival(route), vehicle) for vehicle, route in enumerate(self.routes))
+
+    def pickup(self, operation: Operation) -> Time:
+        ready = self.completions[operation.number - 1] if operation.step > 1 else 0
+        return max(ready, self.first_to_arrive(operation)[0]) if operation.needs_vehicle else ready
+
+    def add(self, operation: Operation) -> None:
+        super().add(operation)
+        self.pickups[operation.number] = self.pickup(operation)
+        if operation.needs_vehicle:
+            self.routes[self.first_to_arrive(operation)[1]].append(operation.number)
+
+
+def _generate(
+    partial: _PartialSchedule,
+    generator: str,
+    rule: str | Rule,
+    delays: Mapping[int, Time],
+    cancelled: Callable[[], bool] = bool,
+) -> None:
+    """Algorithms 1 and 2. ``delays`` hold operations back in the choice only (section 6.1)."""
+    active = fields.member(generator, GENERATORS, "generator", "generator") == "active"
+    priority = rule if callable(rule) else RULES[fields.member(rule, RULES, "rule", "rule")]
+    schedulable = [operation for operation in partial.operations.values() if operation.step == 1]
+    while schedulable and not cancelled():
+        start = {
+            o.number: max(partial.earliest_start(o), delays.get(o.number, 0)) for o in schedulable
+        }
+        first = min(schedulable, key=lambda o: start[o.number] + active * o.time)
+        begins = start[first.number]
+        conflict = [
+            o
+            for o in schedulable
+            if o.machine == first.machine
+            and (start[o.number] <= begins or (active and start[o.number] < begins + first.time))
+        ]
+        chosen = min(conflict, key=priority)
+        partial.add(chosen)
+        place = schedulable.index(chosen)
+        schedulable[place : place + 1] = (
+            [] if chosen.is_last else [partial.operations[chosen.number + 1]]
+        )
+
+
+def machine_schedule(
+    shop: Shop,
+    generator: str = "non-delay",
+    rule: str | Rule = "SPT",
+    delays: Mapping[int, Time] | None = None,
+) -> MachineSchedule:
+    """Section 4.1: an ``active`` or ``non-delay`` schedule that counts travel but no vehicles."""
+    partial = _PartialSchedule(shop, numbered(shop, "stw"))
+    _generate(partial, generator, rule, delays or {})
+    return MachineSchedule(
+        shop, partial.operations, tuple(partial.completions), partial.completions
+    )
+
+
+def _single_pass(
+    shop: Shop, generator: str, rule: str | Rule, cancelled: Callable[[], bool]
+) -> Schedule | None:
+    partial = _WithVehicles(shop, numbered(shop, "dispatch"))
+    _generate(partial, generator, rule, {}, cancelled)
+    if len(partial.completions) < len(partial.operations):
+        return None
+    return build_schedule(
+        shop, partial.operations, partial.completions, partial.pickups, partial.routes
+    )
+
+
+def dispatch(shop: Shop, generator: str = "non-delay", rule: str | Rule = "SPT") -> Result:
+    """One version of the simple heuristic.
+
+    ``rule`` is SPT, MWKR or LWKR, or a function that gives an operation its priority, least first.
+    """
+    run = Run(shop, "dispatch")
+    if schedule := _single_pass(shop, generator, rule, bool):
+        run.offer(schedule)
+    return checked(run.result())
+
+
+def solve_dispatch(
+    shop: Shop, run: Run, generator: str | None = None, rule: str | Rule | None = None
+) -> Result:
+    """The ``dispatch`` method: the best of the six versions, or of those named."""
+    rules: list[str | Rule] = [rule] if rule else [*RULES]
+    for version in product([generator] if generator else GENERATORS[::-1], rules):
+        if schedule := _single_pass(shop, *version, lambda: run.over):
+            run.offer(schedule)
+    return run.result()

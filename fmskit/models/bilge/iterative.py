@@ -1,0 +1,128 @@
+"""The iterative procedure (chapter 6): the STW heuristic on one machine schedule after another."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from fmskit.models.bilge.generation import (
+    MachineSchedule,
+    earliest_pickup,
+    machine_schedule,
+    solve_dispatch,
+)
+from fmskit.models.bilge.stw import Trace, slide_windows
+from fmskit.models.restrictions import refuse_special_rules
+from fmskit.models.run import Run
+from fmskit.problem import fields
+from fmskit.problem.errors import UnsupportedError
+from fmskit.problem.result import Result
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The rule that the thesis pairs with each generator (section 8.2).
+PAIRED_RULE = {"non-delay": "SPT", "active": "MWKR"}
+SEED_RULES = ("makespan", "conflict")
+MOST_OPERATIONS = 300
+
+
+class _Candidate(NamedTuple):
+    schedule: MachineSchedule
+    delays: Mapping[int, Time]
+    conflicts: int
+
+
+@dataclass(frozen=True)
+class Search:
+    """The STW run on each seed, the best schedule, and the iteration that found it."""
+
+    traces: tuple[Trace, ...]
+    schedule: Schedule | None
+    found_at: int | None
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """For each seed its makespan without and with vehicles; the latter is empty if cut off."""
+        import pandas as pd
+
+        rows = [
+            [plain(t.seed.makespan), len(t.iterations), t.schedule and plain(t.schedule.makespan)]
+            for t in self.traces
+        ]
+        index = pd.RangeIndex(1, len(rows) + 1, name="iteration")
+        return pd.DataFrame(
+            rows, index, ["machines only", "STW iterations", "with vehicles"]
+        ).convert_dtypes()
+
+
+def _neighbour_delays(seed: MachineSchedule) -> Iterator[tuple[str, int, Time]]:
+    """Section 6.1: hold an operation back until another one could have finished in its place."""
+    for machine, sequence in seed.sequences.items():
+        for place, held in enumerate(sequence[:-1]):
+            free = seed.completions[sequence[place - 1]] if place else 0
+            others = (seed.operations[i] for i in sequence[place + 1 :])
+            ends = (
+                max(earliest_pickup(o, seed.completions) + o.trip, free) + o.time for o in others
+            )
+            yield machine, held, min(ends)
+
+
+def iterate(
+    shop: Shop,
+    generator: str = "non-delay",
+    seed_rule: str = "makespan",
+    iterations: int = 15,
+    cancelled: Callable[[], bool] = bool,
+) -> Search:
+    """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict`` (rule 2)."""
+    rule = PAIRED_RULE[fields.member(generator, PAIRED_RULE, "generator", "generator")]
+    by_conflict = fields.member(seed_rule, SEED_RULES, "seed rule", "seed_rule") == "conflict"
+    limit = fields.count(iterations, "iterations", least=1)
+    pool = [_Candidate(machine_schedule(shop, generator, rule), {}, 0)]
+    seen = {tuple(pool[0].schedule.sequences.values())}
+    traces: list[Trace] = []
+    best, found_at = None, None
+    upper_bound: Time | float = math.inf
+    while pool and len(traces) < limit and not cancelled():
+        seed = min(pool, key=lambda c: (-c.conflicts * by_conflict, c.schedule.makespan))
+        trace = slide_windows(seed.schedule, upper_bound, cancelled)
+        traces.append(trace)
+        if trace.schedule and trace.schedule.makespan < upper_bound:
+            best, found_at, upper_bound = trace.schedule, len(traces), trace.schedule.makespan
+        for machine, operation, delay in _neighbour_delays(seed.schedule):
+            if cancelled():
+                break
+            delays = {**seed.delays, operation: delay}
+            neighbour = machine_schedule(shop, generator, rule, delays)
+            if (orders := tuple(neighbour.sequences.values())) not in seen:
+                seen.add(orders)
+                pool.append(_Candidate(neighbour, delays, trace.conflicts.get(machine, 0)))
+        pool = [c for c in pool if c is not seed and c.schedule.makespan < upper_bound]
+    return Search(tuple(traces), best, found_at)
+
+
+def solve_stw(
+    shop: Shop,
+    run: Run,
+    generator: str | None = None,
+    seed_rule: str = "makespan",
+    iterations: int = 15,
+) -> Result:
+    """The ``stw`` method: the better of the two generators, or the one named."""
+    refuse_special_rules(shop, "stw")
+    if shop.vehicles and shop.operation_count > MOST_OPERATIONS:
+        raise UnsupportedError(
+            f"method stw takes {MOST_OPERATIONS} operations at most; use method auto for {shop.name}"
+        )
+    fallback = solve_dispatch(shop, Run(shop, "dispatch", run.remaining, stop=run.stop))
+    for name in [generator] if generator else PAIRED_RULE:
+        if schedule := iterate(shop, name, seed_rule, iterations, lambda: run.over).schedule:
+            run.offer(schedule)
+    if run.schedule is None and fallback.schedule:
+        run.offer(fallback.schedule)
+        return run.result("The windows gave no schedule in time; this is the simple heuristic's.")
+    return run.result()

@@ -1,0 +1,233 @@
+"""The sliding-time-window heuristic (chapter 5): find vehicles for a given machine schedule."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from fmskit.models.bilge import windows
+from fmskit.models.bilge.conditions import condition_a, condition_b
+from fmskit.models.bilge.fixed import Arc, FixedSolution, cheapest_routes
+from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup
+from fmskit.models.bilge.operations import build_schedule
+from fmskit.models.bilge.windows import Network, Times
+from fmskit.problem.checker import check
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.times import Time, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+VEHICLE_COST = 2000
+
+
+class Window(NamedTuple):
+    """A trip at one iteration, with the columns of figure 5.2."""
+
+    veh: int
+    opr: int
+    ept: Time
+    lpt: Time
+    st: Time
+    comp: Time
+    lc: Time
+    eh: Time
+    lh: Time
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One solution of the fixed problem, and the arc that was then brought in, if any."""
+
+    number: int
+    makespan: Time
+    cost: Time
+    routes: tuple[tuple[int, ...], ...]
+    windows: tuple[Window, ...]
+    arc: Arc | None
+    increase: Time
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """The trips as in figure 5.2."""
+        import pandas as pd
+
+        return pd.DataFrame([map(plain, window) for window in self.windows], columns=Window._fields)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A whole run of the heuristic. ``schedule`` is ``None`` if it stopped at step 6."""
+
+    seed: MachineSchedule
+    iterations: tuple[Iteration, ...]
+    schedule: Schedule | None
+    conflicts: Mapping[str, int]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One row for each iteration."""
+        import pandas as pd
+
+        rows = (
+            [
+                i.number,
+                plain(i.makespan),
+                len(i.routes),
+                plain(i.cost),
+                plain(i.increase),
+                i.arc or "",
+            ]
+            for i in self.iterations
+        )
+        columns = ["iteration", "makespan", "vehicles", "cost", "increase", "arc"]
+        return pd.DataFrame(rows, columns=columns).set_index("iteration")
+
+
+def _admissible_arcs(seed: MachineSchedule, starts: Mapping[int, Time]) -> dict[Arc, Time]:
+    ends = {i: starts[i] + seed.operations[i].trip for i in seed.trips}
+    # Among trips that start together only the seed's order is allowed, or instant ones could loop.
+    rank = {i: (starts[i], place) for place, i in enumerate(seed.order) if i in ends}
+    return {
+        (i, j): takes
+        for (i, j), takes in seed.deadheads.items()
+        if ends[i] + takes <= starts[j] and rank[i] < rank[j]
+    }
+
+
+def fixed_problem(seed: MachineSchedule, starts: Mapping[int, Time]) -> FixedSolution:
+    """The cheapest routes if trip i starts at ``starts[i]``: 2000 a vehicle, plus the deadheading."""
+    # One vehicle must outweigh all deadheading, in whatever unit the shop counts.
+    vehicle_cost = max(
+        VEHICLE_COST, 2 * len(seed.trips) * math.ceil(max(seed.deadheads.values(), default=0))
+    )
+    return cheapest_routes(seed.trips, _admissible_arcs(seed, starts), vehicle_cost)
+
+
+class _Slack:
+    """The windows at one iteration, and how far they can slide without breaking a route."""
+
+    def __init__(
+        self, seed: MachineSchedule, solution: FixedSolution, times: Times, makespan: Time
+    ) -> None:
+        self.seed, self.solution, self.times = seed, solution, times
+        jobs, machines = [*windows.job_precedences(seed)], [*windows.machine_precedences(seed)]
+        routes = [*windows.route_precedences(seed, solution.routes)]
+        # The times on hand obey every precedence, so they put the events in a fitting order.
+        place = {i: number for number, i in enumerate(seed.order)}
+        order = {event: (time, place[event[1]], event[0] == "c") for event, time in times.items()}
+        handling, self.whole = (
+            Network(order, jobs + routes),
+            Network(order, jobs + machines + routes),
+        )
+        self.latest_completion = Network(order, jobs + machines).pulled(
+            dict.fromkeys(times, makespan)
+        )
+        self.earliest_handling = handling.pushed(_earliest_times(seed))
+        self.latest_handling = handling.pulled(self.latest_completion)
+        self.earliest = self.whole.pushed(self.earliest_handling)
+        self.latest = self.whole.pulled(self.latest_handling)
+
+    def lower_bound(self, arc: Arc) -> Time:
+        """5.15 and 5.16: the least rise of the makespan with which the arc might be linked."""
+        first, second, gap = windows.link(self.seed, *arc)
+        return max(0, self.earliest_handling[first] + gap - self.latest_handling[second])
+
+    def shortfall(self, arc: Arc) -> Time:
+        """5.14: what is still missing after the largest adjustments of both trips."""
+        first, second, gap = windows.link(self.seed, *arc)
+        return max(0, self.earliest[first] + gap - self.latest[second])
+
+    def is_circular(self, arc: Arc) -> bool:
+        """Condition B looks one machine deep. This finds the longer chains from j back to i."""
+        return self.whole.leads(("ST", arc[1]), ("ST", arc[0]))
+
+    def slid(self, arc: Arc) -> Times:
+        """The least adjustments that link the arc: j later as far as it can, then i earlier."""
+        first, second, gap = windows.link(self.seed, *arc)
+        within_makespan = min(self.latest[second], self.times[first] + gap)
+        start = max(self.times[second], self.earliest[first] + gap, within_makespan)
+        times = self.whole.pushed(self.times | {second: start})
+        return self.whole.pulled(times | {first: min(times[first], start - gap)})
+
+    def windows(self) -> Iterator[Window]:
+        """The rows of figure 5.2."""
+        completions = _part(self.times, "c")
+        for vehicle, route in enumerate(self.solution.routes, start=1):
+            for i in route:
+                trip, start = self.seed.operations[i], ("ST", i)
+                window = earliest_pickup(trip, completions), completions[i] - trip.time - trip.trip
+                limits = (
+                    self.latest_completion["c", i],
+                    self.earliest_handling[start],
+                    self.latest_handling[start],
+                )
+                yield Window(vehicle, i, *window, self.times[start], completions[i], *limits)
+
+
+def _earliest_times(seed: MachineSchedule) -> Times:
+    starts = {("ST", i): earliest_pickup(o, seed.completions) for i, o in seed.operations.items()}
+    return starts | {("c", i): time for i, time in seed.completions.items()}
+
+
+def _part(times: Times, kind: str) -> dict[int, Time]:
+    return {i: time for (of, i), time in times.items() if of == kind}
+
+
+def _choose_arc(
+    slack: _Slack, pairs: Mapping[Arc, float], room: Time | float
+) -> tuple[Arc, Time] | None:
+    """Steps 3 to 5: the first arc that links, with the rise of the makespan that it needs."""
+    # The thesis gives up after the first pass, though 5.16 may only have underestimated the rise.
+    for rise in (slack.lower_bound, slack.shortfall):
+        for increase, _, arc in sorted((rise(arc), cost, arc) for arc, cost in pairs.items()):
+            if increase <= room and slack.shortfall(arc) <= increase and not slack.is_circular(arc):
+                return arc, increase
+    return None
+
+
+def slide_windows(
+    seed: MachineSchedule,
+    upper_bound: Time | float = math.inf,
+    cancelled: Callable[[], bool] = bool,
+) -> Trace:
+    """The algorithm of section 5.5, with a record of every iteration.
+
+    It always ends: the cost never rises, and no arc is brought in twice at one cost.
+    """
+    times, makespan = _earliest_times(seed), seed.makespan
+    iterations: list[Iteration] = []
+    conflicts: Counter[str] = Counter()
+    tried: set[tuple[Time, Arc]] = set()
+    while True:
+        solution = fixed_problem(seed, _part(times, "ST"))
+        slack = _Slack(seed, solution, times, makespan)
+        solved, choice = len(solution.routes) <= seed.shop.vehicles, None
+        if not solved and not cancelled():
+            costs = condition_a(seed, solution)
+            arcs = (
+                a
+                for a in condition_b(seed, solution, costs, conflicts)
+                if (solution.cost, a) not in tried
+            )
+            choice = _choose_arc(slack, {arc: costs[arc] for arc in arcs}, upper_bound - makespan)
+        arc, increase = choice or (None, 0)
+        record = makespan, solution.cost, solution.routes, tuple(slack.windows()), arc, increase
+        iterations.append(Iteration(len(iterations) + 1, *record))
+        if arc is None:
+            return Trace(seed, tuple(iterations), _schedule(slack) if solved else None, conflicts)
+        tried.add((solution.cost, arc))
+        times, makespan = slack.slid(arc), makespan + increase
+
+
+def _schedule(slack: _Slack) -> Schedule:
+    seed, times = slack.seed, slack.times
+    schedule = build_schedule(
+        seed.shop, seed.operations, _part(times, "c"), _part(times, "ST"), slack.solution.routes
+    )
+    if violations := check(seed.shop, schedule):
+        raise RuntimeError(
+            f"the STW heuristic made a wrong schedule, which is a bug in fmskit: {violations[0]}"
+        )
+    return schedule

@@ -1,0 +1,79 @@
+"""A quick schedule for a line: each job at its shortest times, started as early as it fits."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+from fmskit.models.hoists.transfers import Transfer, timed_schedule
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.times import Time
+
+#: The hoist, its origin and destination, and the start and end of a transfer.
+_Move = tuple[str | None, str, str, Time, Time]
+
+
+def one_by_one(line: HoistLine, transfers: list[Transfer]) -> Schedule | None:
+    """``None`` only if a job that has the line to itself cannot keep its own hoist in time."""
+    plan: dict[Transfer, tuple[str, str | None, Time, Time]] = {}
+    booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
+    free: dict[str, Time] = defaultdict(int)
+    roomy = line.roomy_units
+    start: Time = 0
+    for _, group in groupby(transfers, lambda transfer: transfer.job):
+        route = list(group)
+        moves = _moves(line, route, free)
+        # Each unit is used in the order of the jobs. A hoist may serve them in any order.
+        start = max(start, *(free[unit] - lift for _, _, unit, lift, _ in moves))
+        booked = [move for move in booked if move[4] + _crossing(line) >= start]
+        for low, high in sorted(_clashes(line, booked, moves)):
+            start = high if low < start < high else start
+        for transfer, (hoist, origin, unit, lift, drop) in zip(route, moves, strict=True):
+            plan[transfer] = (unit, hoist, start + lift, start + drop)
+            booked.append((hoist, origin, unit, start + lift, start + drop))
+            free[origin] = 0 if origin in roomy else start + drop
+    return timed_schedule(line, plan)
+
+
+def _crossing(line: HoistLine) -> Time:
+    return (max(line.units.values()) - min(line.units.values())) * line.empty_pace
+
+
+def _moves(line: HoistLine, route: list[Transfer], free: dict[str, Time]) -> list[_Move]:
+    """Take the unit that is free first, among those from which the rest can be reached."""
+    usable = [set(route[-1].stage.units)]
+    for transfer in reversed(route[1:]):
+        usable.append(
+            {
+                a
+                for a in transfer.origins
+                for b in usable[-1]
+                if not line.hoists or line.carriers(a, b)
+            }
+        )
+    moves: list[_Move] = []
+    place = line.start
+    for transfer, units in zip(route, reversed(usable), strict=True):
+        reachable = (
+            u
+            for u in transfer.stage.units
+            if u in units and (not line.hoists or line.carriers(place, u))
+        )
+        unit = min(reachable, key=free.__getitem__)
+        hoist = line.carriers(place, unit)[0].name if line.hoists else None
+        moves.append(
+            (hoist, place, unit, transfer.head, transfer.head + transfer.stage.transfer[0])
+        )
+        place = unit
+    return moves
+
+
+def _clashes(
+    line: HoistLine, booked: list[_Move], moves: list[_Move]
+) -> Iterator[tuple[Time, Time]]:
+    """The open ranges of starts at which a move would be in the way of a booked one."""
+    for hoist, origin, unit, lift, drop in moves:
+        for other, was_at, ends_at, begins, ends in booked:
+            if hoist is not None and other == hoist:
+                low = begins - line.empty_time(unit, was_at) - drop if ends else -1 - lift
+                yield low, ends + line.empty_time(ends_at, origin) - lift

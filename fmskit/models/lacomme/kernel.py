@@ -1,0 +1,216 @@
+"""The simulator once more, compiled, for FIFO dispatch and without a record.
+
+The searches take millions of steps, each from the state that a prefix left: the moment at which
+its last job has just been delivered. A state is one row of integers with times counted from
+that moment, so prefixes that leave the shop alike give equal rows. Tests hold this module to
+``simulator.py``.
+
+A part is the number of its next step in the table of steps; 0 means no part.
+"""
+
+import numpy as np
+from fmskit.models.jit import compiled, helper
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+# Columns of the table of steps. Row 0 holds the shop's limits instead.
+# A part takes the number of the first step with the same future, so that more states are equal.
+STATION, TIME, LAST, ALIKE_QUEUED, ALIKE_STARTED = range(5)
+INPUT_ROOM, OUTPUT_ROOM, MOST_INSIDE, RETURNS, STATIONS = range(5)
+NO_RETURN, SCHEDULED_RETURN, COUNTED_RETURN = range(3)
+# A state: these four; each station's part; each station's end time; then, MOST_INSIDE long each,
+# the input buffers by machine, the finished parts by age, and when each of those was finished.
+VEHICLE_AT, INSIDE, QUEUED, FINISHED, HEADER = range(5)
+BLOCKED = -1
+DEADLOCK = -1
+NEVER = 1 << 62
+# What a run reports besides its length.
+ENTRY, INSIDE_AT_ENTRY, FIRST_EXIT, LAST_END, ELAPSED, DRAINED = range(6)
+
+
+@helper
+def sections(steps: Ints) -> tuple[int, int, int, int]:
+    """Where the end times, the queues, the finished parts and their times begin in a state."""
+    ends = HEADER + steps[0, STATIONS]
+    queue = ends + steps[0, STATIONS]
+    return ends, queue, queue + steps[0, MOST_INSIDE], queue + 2 * steps[0, MOST_INSIDE]
+
+
+@helper
+def _enqueue(steps: Ints, state: Ints, part: int) -> None:
+    queue = sections(steps)[1]
+    slot = queue + state[QUEUED]
+    while slot > queue and steps[state[slot - 1], STATION] > steps[part, STATION]:
+        state[slot] = state[slot - 1]
+        slot -= 1
+    state[slot] = steps[part, ALIKE_QUEUED]
+    state[QUEUED] += 1
+
+
+@helper
+def _start_next(steps: Ints, state: Ints, machine: int, time: int) -> None:
+    ends, queue, _, _ = sections(steps)
+    started = 0
+    for slot in range(queue, queue + state[QUEUED]):
+        if started:
+            state[slot - 1], state[slot] = state[slot], 0
+        elif steps[state[slot], STATION] == machine:
+            started, state[slot] = state[slot], 0
+    state[QUEUED] -= started > 0
+    state[HEADER + machine] = steps[started, ALIKE_STARTED] if started else 0
+    state[ends + machine] = time + steps[started, TIME] if started else 0
+
+
+@helper
+def _announce(steps: Ints, state: Ints, part: int, time: int) -> None:
+    """Put a finished part in line for the vehicle: by age, and then by machine."""
+    _, _, finished, since = sections(steps)
+    slot, rank = state[FINISHED], (time, steps[part - 1, STATION])
+    while slot and (state[since + slot - 1], steps[state[finished + slot - 1] - 1, STATION]) > rank:
+        state[finished + slot], state[since + slot] = (
+            state[finished + slot - 1],
+            state[since + slot - 1],
+        )
+        slot -= 1
+    state[finished + slot], state[since + slot] = part, time
+    state[FINISHED] += 1
+
+
+@helper
+def _finished_at(steps: Ints, state: Ints, machine: int, among: int) -> int:
+    finished, count = sections(steps)[2], 0
+    for slot in range(finished, finished + among):
+        count += steps[state[slot] - 1, STATION] == machine
+    return count
+
+
+@helper
+def _has_room(steps: Ints, state: Ints, station: int) -> bool:
+    queue, waiting = sections(steps)[1], 0
+    for slot in range(queue, queue + state[QUEUED]):
+        waiting += steps[state[slot], STATION] == station
+    return not state[HEADER + station] or waiting < steps[0, INPUT_ROOM]
+
+
+@helper
+def _wait_until(steps: Ints, state: Ints, time: int, report: Ints) -> None:
+    ends = sections(steps)[0]
+    for machine in range(1, steps[0, STATIONS]):
+        while state[HEADER + machine] and BLOCKED < state[ends + machine] <= time:
+            part, end = state[HEADER + machine], state[ends + machine]
+            report[LAST_END] = max(report[LAST_END], end)
+            if steps[part, LAST]:
+                state[INSIDE] -= 1
+                report[FIRST_EXIT] = min(report[FIRST_EXIT], end)
+            elif steps[part + 1, STATION] == machine:
+                _enqueue(steps, state, part + 1)
+            else:
+                full = _finished_at(steps, state, machine, state[FINISHED]) >= steps[0, OUTPUT_ROOM]
+                if not full or not steps[0, OUTPUT_ROOM]:
+                    _announce(steps, state, part + 1, end)
+                if full:
+                    state[ends + machine] = BLOCKED
+                    break
+            _start_next(steps, state, machine, end)
+
+
+@helper
+def _run(steps: Ints, trips: Ints, state: Ints, job: int, report: Ints) -> int:
+    """Go on until the job with this first step is delivered, or for job 0 until the shop is empty."""
+    ends, _, finished, since = sections(steps)
+    now = 0
+    while True:
+        _wait_until(steps, state, now, report)
+        part = origin = slot = 0
+        if (
+            job
+            and state[INSIDE] < steps[0, MOST_INSIDE]
+            and _has_room(steps, state, steps[job, STATION])
+        ):
+            part = job
+        while not part and slot < state[FINISHED]:
+            candidate = state[finished + slot]
+            origin = steps[candidate - 1, STATION]
+            if _has_room(steps, state, steps[candidate, STATION]) and not _finished_at(
+                steps, state, origin, slot
+            ):
+                part = candidate
+            else:
+                slot += 1
+        if not part:
+            soonest = NEVER
+            for machine in range(1, steps[0, STATIONS]):
+                if state[HEADER + machine] and state[ends + machine] != BLOCKED:
+                    soonest = min(soonest, state[ends + machine])
+            if soonest == NEVER:
+                return DEADLOCK if state[INSIDE] else now
+            now = soonest
+            continue
+        now += trips[1, state[VEHICLE_AT], origin]
+        _wait_until(steps, state, now, report)
+        if origin:
+            while steps[state[finished + slot] - 1, STATION] != origin:
+                slot += 1  # a part finished at the same instant may have gone in ahead
+            state[FINISHED] -= 1
+            for behind in range(slot, state[FINISHED]):
+                state[finished + behind], state[since + behind] = (
+                    state[finished + behind + 1],
+                    state[since + behind + 1],
+                )
+            state[finished + state[FINISHED]] = state[since + state[FINISHED]] = 0
+            if state[ends + origin] == BLOCKED:
+                if steps[0, OUTPUT_ROOM]:
+                    _announce(steps, state, state[HEADER + origin] + 1, now)
+                _start_next(steps, state, origin, now)
+        else:
+            state[INSIDE] += 1
+            report[ENTRY], report[INSIDE_AT_ENTRY], report[FIRST_EXIT] = now, state[INSIDE], NEVER
+        destination = state[VEHICLE_AT] = steps[part, STATION]
+        now += trips[0, origin, destination]
+        _wait_until(steps, state, now, report)
+        if destination:
+            _enqueue(steps, state, part)
+            if not state[HEADER + destination]:
+                _start_next(steps, state, destination, now)
+        else:
+            state[INSIDE] -= 1
+            report[FIRST_EXIT] = min(report[FIRST_EXIT], now)
+        if not origin:
+            return now
+
+
+@helper
+def _admit(steps: Ints, trips: Ints, state: Ints, job: int, report: Ints) -> int:
+    """Let one more job in, and count the state's times from its delivery. Gives the time it took."""
+    ends, _, _, since = sections(steps)
+    now = _run(steps, trips, state, job, report)
+    for machine in range(1, steps[0, STATIONS]):
+        if state[HEADER + machine] and state[ends + machine] != BLOCKED:
+            state[ends + machine] -= now
+    for slot in range(since, since + state[FINISHED]):
+        state[slot] = 0 if state[slot] == now else -1  # the list's order keeps the rest
+    return now
+
+
+@helper
+def _drain(steps: Ints, trips: Ints, state: Ints, report: Ints) -> int:
+    """The time to the makespan if no other job enters."""
+    report[LAST_END] = 0
+    now = _run(steps, trips, state, 0, report)
+    return now if now == DEADLOCK or steps[0, RETURNS] == COUNTED_RETURN else report[LAST_END]
+
+
+@compiled
+def branch(
+    steps: Ints, trips: Ints, states: Ints, jobs: Ints, reports: Ints, scratch: Ints
+) -> None:
+    """Let each job enter its state. With a scratch state, also see how the shop would run empty."""
+    for child in range(len(jobs)):
+        report = reports[child]
+        report[ELAPSED] = elapsed = _admit(steps, trips, states[child], jobs[child], report)
+        if elapsed != DEADLOCK and len(scratch):
+            for column in range(len(scratch)):
+                scratch[column] = states[child, column]
+            early_exit, report[FIRST_EXIT] = report[FIRST_EXIT], NEVER
+            report[DRAINED] = _drain(steps, trips, scratch, report)
+            report[FIRST_EXIT] = min(early_exit, elapsed + report[FIRST_EXIT])
