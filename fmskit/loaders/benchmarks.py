@@ -83,11 +83,13 @@ class _Reading:
         if self.position < len(self.lines):
             extra = self.line("").where
             raise InputError(
-                f"{extra}: the instance should have ended; check the header's counts, and keep one instance to a file"
+                f"{extra}: the instance should have ended; check the header's counts, and "
+                "keep one instance to a file"
             )
         if 0 in self.first_uses and self.machines in self.first_uses:
             raise InputError(
-                f"{self.first_uses[self.machines]}: uses machine {self.machines}, but machine 0 is used too "
+                f"{self.first_uses[self.machines]}: uses machine {self.machines}, but machine "
+                "0 is used too "
                 f"and there are only {self.machines}; number them from 0 or from 1"
             )
         shift = int(0 in self.first_uses)
@@ -113,7 +115,8 @@ class _Reading:
 def _short_header(file: _Reading) -> None:
     if len(file.header.words) > 3:
         raise InputError(
-            f"{file.header.where}: the header must hold the numbers of jobs and machines, and one more at most"
+            f"{file.header.where}: the header must hold the numbers of jobs and machines, and "
+            "one more at most"
         )
 
 
@@ -167,8 +170,8 @@ def _taillard(file: _Reading) -> None:
 
 
 FORMS: dict[str, Callable[[_Reading], None]] = {
-    "transport": _transport,
     "fjsplib": _fjsplib,
+    "transport": _transport,
     "jsplib": _jsplib,
     "taillard": _taillard,
 }
@@ -214,6 +217,7 @@ def _numbered_lines(text: str, where: str) -> list[tuple[int, list[str]]]:
     if not lines:
         raise InputError(
             f"{where}: holds no instance; expected JSON, a table with the columns job, step, "
-            "machine and time, or a benchmark file that starts with its numbers of jobs and machines"
+            "machine and time, or a benchmark file that starts with its numbers of jobs and "
+            "machines"
         )
     return lines

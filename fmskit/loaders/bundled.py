@@ -60,7 +60,10 @@ def bundled(name: str) -> Problem:
     scaled = f", processing times {process} and travel times {travel}" if process != 1 else ""
     return Shop(
         name=name,
-        source=f"Bilge 1991, table {row['table']}: job set {row['job_set']}, layout {row['layout']}{scaled}",
+        source=(
+            f"Bilge 1991, table {row['table']}: job set {row['job_set']}, layout "
+            f"{row['layout']}{scaled}"
+        ),
         stations=("LU", "M1", "M2", "M3", "M4"),
         travel=tuple(tuple(time * travel for time in times) for times in layout),
         vehicles=2,

@@ -150,13 +150,15 @@ def steps_by_owner(rows: Iterable[Record], owner: str) -> dict[str, list[list[Re
         if spellings.setdefault(name.casefold(), name) != name:
             earlier = spellings[name.casefold()]
             raise InputError(
-                f"{row.where(owner)}: is {brief(name)} the {owner} {brief(earlier)}? Spell it alike, or rename it"
+                f"{row.where(owner)}: is {brief(name)} the {owner} {brief(earlier)}? Spell it "
+                "alike, or rename it"
             )
         steps = grouped.setdefault(name, {})
         step = row.whole("step")
         if not row.text(owner) and step in steps and step != next(reversed(steps)):
             raise InputError(
-                f"{row.where(owner)}: step {step} of {name} comes round again; is a new {owner}'s name missing here?"
+                f"{row.where(owner)}: step {step} of {name} comes round again; is a new "
+                f"{owner}'s name missing here?"
             )
         steps.setdefault(step, []).append(row)
     for name, steps in grouped.items():
@@ -170,7 +172,8 @@ def steps_by_owner(rows: Iterable[Record], owner: str) -> dict[str, list[list[Re
         for expected, number in enumerate(numbers, start=min(numbers[0], 1)):
             if number != expected:
                 raise InputError(
-                    f"{steps[number][0].where('step')}: {name} has a step {number} but no step {expected}; add it, or renumber"
+                    f"{steps[number][0].where('step')}: {name} has a step {number} but no "
+                    f"step {expected}; add it, or renumber"
                 )
     return {name: [steps[number] for number in sorted(steps)] for name, steps in grouped.items()}
 
@@ -190,7 +193,8 @@ def settings(sheet: Sheet | None, known: Collection[str]) -> dict[str, Record]:
         key = key_of(row.name("key"))
         if key not in known:
             raise InputError(
-                f"{row.where('key')}: unknown setting {brief(row.text('key'))}; {fields.suggestion(key, known)}"
+                f"{row.where('key')}: unknown setting {brief(row.text('key'))}; "
+                f"{fields.suggestion(key, known)}"
             )
         if key in found:
             raise InputError(f"{row.where('key')}: the setting '{key}' stands twice; remove one")

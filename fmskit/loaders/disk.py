@@ -1,4 +1,5 @@
-"""The one place that reads and writes bytes: size limits, encodings, and whole-or-nothing writes."""
+"""The one place that reads and writes bytes: size limits, encodings, and whole-or-nothing
+writes."""
 
 import codecs
 import os

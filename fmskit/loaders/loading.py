@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fmskit.loaders import benchmarks, bundled, disk, json_form
 from fmskit.loaders.disk import FilePath
@@ -20,6 +20,13 @@ FORMATS = ("json", "xlsx", "csv", *benchmarks.FORMS)
 _TABLE_HEADING = re.compile(
     r'(?im)(?:^|[,;|\t])[ "\xa0]*(job|step|machine|time)s?[ "\xa0]*(?=[,;|\t]|$)'
 )
+
+
+class Upload(NamedTuple):
+    """A file that is already in memory."""
+
+    name: str
+    content: bytes
 
 
 def load(
@@ -81,7 +88,8 @@ def read_content(
 
         if travel is None:
             raise InputError(
-                f"{where}: a table of operations needs its travel table; add --travel FILE (travel= in Python)"
+                f"{where}: a table of operations needs its travel table; add --travel FILE "
+                "(travel= in Python)"
             )
         return _from_sheets({"operations": csv_sheet(text, where)}, travel, encoding, where, name)
     _refuse_travel(travel, where)
@@ -103,7 +111,8 @@ def _text(content: bytes, where: str, encoding: str | None) -> str:
     text, assumed = disk.decode(content, where, encoding)
     if assumed:
         warnings.warn(
-            f"{where}: is not UTF-8, and was read as Windows-1252; if names look wrong, give --encoding",
+            f"{where}: is not UTF-8, and was read as Windows-1252; if names look wrong, give "
+            "--encoding",
             stacklevel=2,
         )
     return text
@@ -153,9 +162,9 @@ def _from_sheets(sheets: dict, travel: Any, encoding: str | None, where: str, na
     if any(title.lower() == "travel" for title in sheets):
         _refuse_travel(travel, where)
     if isinstance(travel, str | os.PathLike):
-        sheets["travel"] = csv_sheet(
-            _text(disk.read_bytes(travel), str(travel), encoding), str(travel)
-        )
+        travel = Upload(str(travel), disk.read_bytes(travel))
+    if isinstance(travel, Upload):
+        sheets["travel"] = csv_sheet(_text(travel.content, travel.name, encoding), travel.name)
     elif travel is not None:
         sheets["travel"] = frame_sheet(travel, "travel")
     return read_tables(sheets, where, name)

@@ -187,7 +187,8 @@ def _worksheet(values: Any, formulas: Any, name: str) -> Sheet:
                     )
                 if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
                     raise InputError(
-                        f"{name}, cell {formula.coordinate}: holds a formula that was never computed; "
+                        f"{name}, cell {formula.coordinate}: holds a formula that was never "
+                        "computed; "
                         "open the workbook in a spreadsheet program and save it, or type the value"
                     )
             yield number, [cell.value for cell in cells]

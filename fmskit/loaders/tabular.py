@@ -34,7 +34,7 @@ def read_tables(sheets: Mapping[str, Sheet], where: str, name: str) -> Problem:
     for key in required:
         if key not in found:
             raise InputError(f"{where}: has no sheet '{key}'; it needs {', '.join(required)}")
-    arguments = {"name": name} | (_line(found) if is_line else _shop(found))
+    arguments: dict[str, Any] = {"name": name} | (_line(found) if is_line else _shop(found))
     with located(where):
         return HoistLine(**arguments) if is_line else Shop(**arguments)
 
@@ -55,7 +55,8 @@ def _shop(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
             tool = row.one_of("tool", tools, "the tools") if row.text("tool") else None
             if (machine, tool) in options:
                 raise InputError(
-                    f"{row.where('machine')}: this step lists {machine} twice; remove a row, or mend its job or step"
+                    f"{row.where('machine')}: this step lists {machine} twice; remove a row, "
+                    "or mend its job or step"
                 )
             options[machine, tool] = Option(machine, row.time("time"), tool)
         return tuple(options.values())
@@ -155,7 +156,8 @@ def _line(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
         for row, pair in zip(rows, windows, strict=True):
             if pair != windows[0]:
                 raise InputError(
-                    f"{row.where('min_time')}: parallel units of one step must have the same windows"
+                    f"{row.where('min_time')}: parallel units of one step must have the same "
+                    "windows"
                 )
         return Stage(tuple(unit(row, "unit") for row in rows), *windows[0])
 

@@ -17,7 +17,10 @@ def example(kind: str = "shop") -> Problem:
 
 
 def write_template(target: FilePath, kind: str = "shop") -> list[Path]:
-    """Write one ``.xlsx`` or ``.json`` file, or every form into a folder. Nothing is overwritten."""
+    """Write one ``.xlsx`` or ``.json`` file, or every form into a folder.
+
+    Nothing is overwritten.
+    """
     problem, path = example(kind), Path(target)
     tables = problem.tables()
     forms: dict[str, str | bytes] = {

@@ -42,11 +42,13 @@ class TravelTable:
             if key not in self.columns:
                 listed = fields.listing([name for name, _ in self.columns.values()])
                 raise InputError(
-                    f"{sheet.where(row, margin)}: station {brief(name)} has a row but no column; the columns are {listed}"
+                    f"{sheet.where(row, margin)}: station {brief(name)} has a row but no "
+                    f"column; the columns are {listed}"
                 )
             if _width(row) > max(column for _, column in self.columns.values()) + 1:
                 raise InputError(
-                    f"{sheet.where(row)}: has more times than there are stations; in a file with commas, write decimals with a point"
+                    f"{sheet.where(row)}: has more times than there are stations; in a file "
+                    "with commas, write decimals with a point"
                 )
         for key, (name, _) in self.columns.items():
             if key not in self.rows:
@@ -78,7 +80,8 @@ class TravelTable:
             candidates = " or ".join(brief(self.rows[key][0]) for key in firsts)
             cause = "it is not clear which is meant" if depots else "operations use it as a machine"
             raise InputError(
-                f"{self.sheet.name}: the first station, {candidates}, must be the load/unload station, "
+                f"{self.sheet.name}: the first station, {candidates}, must be the load/unload "
+                "station, "
                 f"but {cause}; put that station in the first row and column"
             )
         return tuple(self.rows[key][0] for key in dict.fromkeys([depots[0], *self.rows]))
@@ -124,6 +127,7 @@ def _split(sheet: Sheet) -> tuple[Row, list[Row]]:
     position = max(range(min(len(labels), TITLE_ROWS)), key=named_below, default=0)
     if not labels or not named_below(position):
         raise InputError(
-            f"{sheet.name}: needs the station names across the top and again down the side, load/unload station first"
+            f"{sheet.name}: needs the station names across the top and again down the side, "
+            "load/unload station first"
         )
     return sheet.rows[position], sheet.rows[position + 1 :]

@@ -15,7 +15,7 @@ def assemble(problem: Problem, tasks: Iterable[Task], loaded: Iterable[Trip]) ->
 
     Trips of one vehicle that share an instant keep the order in which they are given.
     """
-    position = {job.name: number for number, job in enumerate(problem.jobs)}
+    position = {name: number for number, name in enumerate(job.name for job in problem.jobs)}
     ordered = tuple(sorted(tasks, key=lambda task: (position[task.job], task.step)))
     trips = sorted(loaded, key=lambda trip: (trip.start, trip.end))
     moves = _with_empty_trips(problem, trips)

@@ -47,7 +47,8 @@ def scenario(shop: Shop, level: int = 2, speed: Number = 40) -> Shop:
 
 
 def tp_ratio(shop: Shop, mean_processing_time: Time | None = None) -> float:
-    """The mean of all cells of the travel matrix, diagonal included, over the mean processing time."""
+    """The mean of all cells of the travel matrix, diagonal included, over the mean
+    processing time."""
     times = (option.time for job in shop.jobs for options in job.operations for option in options)
     return fmean(time for row in shop.travel for time in row) / (
         mean_processing_time or fmean(times)
@@ -85,7 +86,10 @@ def stand_in(
     shop = Shop(
         name=f"seed {seed}",
         caveat="stand-in",
-        source=f"Generated from seed {seed}. The travel times are table 2 of Novas and Henning 2014; the processing and tool data are not theirs.",
+        source=(
+            f"Generated from seed {seed}. The travel times are table 2 of Novas and Henning 2014; "
+            "the processing and tool data are not theirs."
+        ),
         stations=STATIONS,
         travel=table_2(),
         vehicles=1,

@@ -16,7 +16,7 @@ from fmskit.problem.jobs import Option
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time
+from fmskit.problem.times import Time, distance, ratio, ticks_per_unit
 
 Event = tuple[str, str | None, int | None]
 Span = tuple[Event, Event]
@@ -56,16 +56,23 @@ class _Network:
             heapq.heappush(places, (self.old[end], end))
 
     def earliest(self) -> dict[Event, Time] | None:
-        """Bellman-Ford. In the old order of events it needs only a few passes."""
-        times: dict[Event, Time] = dict.fromkeys(self.old, 0)
-        gaps = sorted(self.gaps, key=lambda gap: self.old[gap[0]])
+        """Bellman-Ford in whole ticks. Along the old order of events it needs only a few passes."""
+        scale = ticks_per_unit(gap for _, _, gap in self.gaps)
+        rank = {event: n for n, event in enumerate(sorted(self.old, key=self.old.__getitem__))}
+        gaps = sorted(
+            (rank[first], rank[second], int(gap * scale)) for first, second, gap in self.gaps
+        )
+        sweep = [gap for gap in gaps if gap[0] < gap[1]] + [
+            gap for gap in gaps[::-1] if gap[0] >= gap[1]
+        ]
+        times = [0] * len(rank)
         for _ in times:
             settled = True
-            for first, second, gap in gaps:
+            for first, second, gap in sweep:
                 if times[second] < times[first] + gap:
                     times[second], settled = times[first] + gap, False
             if settled:
-                return times
+                return {event: ratio(times[n], scale) for event, n in rank.items()}
         return None
 
 
@@ -135,7 +142,7 @@ def _shop_rules(network: _Network, shop: Shop, schedule: Schedule) -> None:
 def _processing_time(options: tuple[Option, ...], task: Task) -> Time:
     """The time of the option that was chosen, which rounding may have lengthened."""
     times = [o.time for o in options if (o.machine, o.tool) == (task.machine, task.tool)]
-    return min(times, key=lambda time: abs(task.end - task.start - time))
+    return min(times, key=lambda time: distance(task.end - task.start, time))
 
 
 def _line_rules(network: _Network, line: HoistLine, schedule: Schedule) -> None:

@@ -89,7 +89,7 @@ class Run:
         with self._lock:
             self.bound = bound if self.bound is None else max(self.bound, bound)
 
-    def result(self, note: str = "", infeasible: bool = False) -> Result:
+    def result(self, note: str = "", infeasible: bool = False, **details: Any) -> Result:
         """Where the run stands. It is optimal only if the bound meets the value."""
         status: Status = "optimal" if self.proven else "feasible"
         if self.schedule is None:
@@ -106,6 +106,7 @@ class Run:
             note=note,
             first_schedule_seconds=self.first_schedule_seconds,
             interrupted=self.stop.is_set() and status in ("feasible", "unknown"),
+            details=details,
         )
 
 

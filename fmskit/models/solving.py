@@ -121,7 +121,8 @@ def _choose(problem: Problem, method: str, objective: str) -> _Method:
     )
     if method not in methods:
         raise UnsupportedError(
-            f"method {method} cannot schedule a {kind} such as {problem.name}; use {', '.join(methods)}"
+            f"method {method} cannot schedule a {kind} such as {problem.name}; use "
+            f"{', '.join(methods)}"
         )
     if objective not in methods[method].objectives:
         able = " or ".join(key for key, other in methods.items() if objective in other.objectives)

@@ -48,7 +48,10 @@ def _forced_copies(shop: Shop, operations: list[Options]) -> Iterator[str]:
             n * shop.tools[tool].slots for (at, tool), n in copies.items() if at == magazine
         )
         if shop.magazine_slots is not None and slots > shop.magazine_slots:
-            yield f"The magazine of {magazine} needs at least {slots} slots, but has {shop.magazine_slots}."
+            yield (
+                f"The magazine of {magazine} needs at least {slots} slots, but has "
+                f"{shop.magazine_slots}."
+            )
 
 
 def _single_operations(shop: Shop, _: list[Options]) -> Iterator[str]:
@@ -66,7 +69,9 @@ def _single_operations(shop: Shop, _: list[Options]) -> Iterator[str]:
     for job in shop.jobs:
         for step, options in enumerate(job.operations, start=1):
             if all(obstacles := list(map(obstacle, options))):
-                yield f"{job.name} step {step} cannot be done: {'; '.join(dict.fromkeys(obstacles))}."
+                yield (
+                    f"{job.name} step {step} cannot be done: {'; '.join(dict.fromkeys(obstacles))}."
+                )
 
 
 def _groups(
@@ -90,7 +95,8 @@ def _tool_groups(shop: Shop, operations: list[Options]) -> Iterator[str]:
             work = sum(min(option.time for option in options) for options in confined)
             if work > lasts:
                 yield (
-                    f"The work that needs tool {' or '.join(names)} takes at least {rounded(work)}, "
+                    f"The work that needs tool {' or '.join(names)} takes at least "
+                    f"{rounded(work)}, "
                     f"but all copies together last {rounded(lasts)}."
                 )
 

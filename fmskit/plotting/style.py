@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from html import escape
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -70,3 +71,10 @@ def styled(figure: go.Figure, title: str, x: str = "", y: str = "", height: int 
         hoverlabel={"bgcolor": "#FFFFFF", "font": {"color": "#000000"}},
     )
     return figure
+
+
+def segments(pieces: Iterable[Iterable[tuple[Any, Any]]], **settings: Any) -> go.Scatter:
+    """Many separate lines as one trace."""
+    points: list[Any] = [point for piece in pieces for point in (*piece, (None, None))]
+    x, y = ([None if point[n] is None else float(point[n]) for point in points] for n in (0, 1))
+    return go.Scatter({"x": x, "y": y, "mode": "lines", "hoverinfo": "skip"} | settings)

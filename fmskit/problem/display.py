@@ -57,7 +57,10 @@ def line_html(line: HoistLine) -> str:
     )
     header = ["recipe: jobs", *(f"stage {step}" for step in steps)]
     hoists = ([hoist.name, " to ".join(hoist.zone), hoist.home] for hoist in line.hoists)
-    track = f"Track: jobs start at {line.start}; an empty hoist takes {rounded(line.empty_pace, 4)} a position"
+    track = (
+        f"Track: jobs start at {line.start}; an empty hoist takes {rounded(line.empty_pace, 4)} a "
+        "position"
+    )
     return _page(
         line,
         [

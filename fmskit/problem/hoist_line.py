@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.limits import MAX_OPERATIONS, MAX_STATIONS
-from fmskit.problem.times import Number, Time, duration, positive, ratio, show
+from fmskit.problem.times import Number, Time, distance, duration, positive, ratio, show
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,7 +129,7 @@ class HoistLine:
 
     def empty_time(self, origin: str, destination: str) -> Time:
         """An empty move."""
-        return ratio(abs(self.units[origin] - self.units[destination]) * self.empty_pace)
+        return ratio(distance(self.units[origin], self.units[destination]) * self.empty_pace)
 
     def durations(self) -> Iterator[Time]:
         """Every time that a schedule can be made of."""

@@ -1,7 +1,8 @@
 """What a method found out about a problem."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
@@ -28,6 +29,8 @@ class Result:
         The objective's value. It is the makespan unless another objective was asked for.
     interrupted
         The solve was stopped from outside before its time limit.
+    details
+        From ``sequence`` its input ``sequence``; from ``stw`` the iteration it was ``found_at``.
     """
 
     problem: Problem
@@ -41,6 +44,7 @@ class Result:
     note: str = ""
     first_schedule_seconds: float | None = None
     interrupted: bool = False
+    details: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def makespan(self) -> Time | None:
@@ -52,7 +56,7 @@ class Result:
         """The share of the value that a better schedule might still save."""
         if self.value is None or self.bound is None:
             return None
-        return float((self.value - self.bound) / abs(self.value)) if self.value else 0.0
+        return float(self.value - self.bound) / abs(float(self.value)) if self.value else 0.0
 
     def require_schedule(self) -> Schedule:
         """The schedule, or an error that says why there is none."""

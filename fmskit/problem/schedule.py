@@ -183,7 +183,10 @@ class Schedule:
 
     def __repr__(self) -> str:
         sizes = f"{len(self.tasks)} operations, {len(self.moves)} trips"
-        return f"<Schedule of {self.instance or 'a problem'}: {sizes}, makespan {rounded(self.makespan)}>"
+        return (
+            f"<Schedule of {self.instance or 'a problem'}: {sizes}, makespan "
+            f"{rounded(self.makespan)}>"
+        )
 
 
 Row = TypeVar("Row", Task, Trip)
@@ -202,7 +205,7 @@ def _valid_rows(given: object, key: str, valid: Callable[[object, str], Any]) ->
 
 def _instant(value: object, where: str) -> Time:
     time = exact(value, where)
-    if abs(time) > _LATEST:
+    if not -_LATEST <= time <= _LATEST:
         raise InputError(f"{where}: the time is past the limit of {_LATEST:,}")
     return time
 

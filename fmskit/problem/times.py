@@ -25,6 +25,11 @@ def ratio(numerator: Time, denominator: Time = 1) -> Time:
     return quotient.numerator if quotient.denominator == 1 else quotient
 
 
+def distance(one: Time, other: Time) -> Time:
+    """How far two times or positions lie apart."""
+    return max(one - other, other - one)
+
+
 def brief(value: object) -> str:
     """Quote a value in an error message, without flooding it."""
     if isinstance(value, int) and abs(value) > 10**30:
@@ -50,7 +55,7 @@ def exact(value: object, where: str) -> Time:
 def duration(value: object, where: str) -> Time:
     """Read a time that is not negative and lies within the stated limits."""
     time = exact(value, where)
-    if abs(time) > MAX_TIME:
+    if not -MAX_TIME <= time <= MAX_TIME:
         raise InputError(f"{where}: the time is past the limit of {MAX_TIME:,}; use a larger unit")
     if time < 0:
         raise InputError(f"{where}: the time {show(time)} is negative; it must be 0 or more")

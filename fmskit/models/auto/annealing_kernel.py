@@ -5,9 +5,9 @@ and each step's vehicle. Evaluating plans is nearly all of the time, which is wh
 """
 
 import numpy as np
-from fmskit.models.jit import compiled, helper
 
 from fmskit.models.auto.arrays import Arrays, Ints
+from fmskit.models.jit import compiled, helper
 
 ORDER, OPTION, VEHICLE = range(3)
 _DRIVING_WEIGHT = 0.5
@@ -105,7 +105,10 @@ def _copy(source: Ints, target: Ints) -> None:
 def anneal(
     shop: Arrays, plan: Ints, best: Ints, record: int, heat: float, moves: int, seed: Ints
 ) -> int:
-    """Try ``moves`` changes to ``plan`` at one temperature. A plan below ``record`` goes to ``best``."""
+    """Try ``moves`` changes to ``plan`` at one temperature.
+
+    A plan below ``record`` goes to ``best``.
+    """
     work = np.empty((5, max(len(shop.first), len(shop.empty), shop.vehicles)), np.int64)
     trial = np.empty_like(plan)
     cost = np.inf

@@ -8,10 +8,10 @@ for the trip to its step s, and 2s + 1 that it waits for the machine.
 from typing import NamedTuple
 
 import numpy as np
-from fmskit.models.jit import compiled, helper
 from numpy.typing import NDArray
 
 from fmskit.models.auto.arrays import Arrays, Ints
+from fmskit.models.jit import compiled, helper
 
 Labels = NDArray[np.int32]
 NEVER = 1 << 60

@@ -1,6 +1,7 @@
 """Which search gets the time. The choice depends on a shop's size and rules alone."""
 
 import random
+from collections.abc import Callable
 
 from fmskit.models.auto.arrays import Encoded
 from fmskit.models.auto.insertion import Insertion
@@ -13,6 +14,7 @@ from fmskit.models.tool_counts import tool_shortage
 from fmskit.models.warm_up import ANNEALING, LAYERS, Loader
 from fmskit.problem.result import Result
 from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, ratio
 
 _BLOCKING_RULES = {"input_buffer", "output_buffer", "pickup_at_once", "max_jobs"}
 # Operations up to which CP-SAT is worth its time: it loses to annealing early, but is far ahead
@@ -58,7 +60,31 @@ def _search_with_blocking(encoded: Encoded, run: Run, order: list[int]) -> None:
         return
     if shop.operation_count > _CP_BESIDE_ANNEALING:
         _reorder(encoded, run, order, until=min(5, run.time_limit / 4))
+    elif run.objective == "makespan":
+        cp.improve(shop, run, seconds=0.5)
+        _climb(encoded, run)
     cp.improve(shop, run)
+
+
+def _climb(encoded: Encoded, run: Run) -> None:
+    """Ask for ever longer makespans from the bound up, until one is possible or takes too long.
+
+    Close to the optimum CP-SAT decides quickly either way; from far above it only creeps down.
+    """
+    while not run.over and run.bound and run.value:
+        rung = ratio(encoded.ticks(run.bound) * 108 // 100 + 1, encoded.scale)
+        if rung >= run.value:
+            return
+        cp.improve(
+            encoded.shop, run, cancelled=_fruitless(run, rung, run.remaining / 4), below=rung
+        )
+        if run.bound < rung:
+            return
+
+
+def _fruitless(run: Run, rung: Time, seconds: float) -> Callable[[], bool]:
+    deadline = run.elapsed + seconds
+    return lambda: run.elapsed > deadline and (run.value or 0) >= rung
 
 
 def _reorder(encoded: Encoded, run: Run, order: list[int], until: float) -> None:

@@ -1,4 +1,7 @@
-"""The methods of Bilge's 1991 thesis. Operations are numbered from 1, job by job, as they are there."""
+"""The methods of Bilge's 1991 thesis.
+
+Operations are numbered from 1, job by job, as they are there.
+"""
 
 from fmskit.models.bilge.generation import dispatch, machine_schedule
 from fmskit.models.bilge.iterative import iterate

@@ -37,7 +37,7 @@ def cheapest_routes(
     entries = [index for first, second in arcs for index in (row[first], count + row[second])]
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = 2 * count, len(arcs) + 2 * count
-    program.col_cost_ = [*map(float, arcs.values()), *[vehicle_cost / 2] * (2 * count)]
+    program.col_cost_ = [*map(float, arcs.values()), *[float(vehicle_cost) / 2] * (2 * count)]
     program.col_lower_, program.col_upper_ = (
         np.zeros(program.num_col_),
         np.full(program.num_col_, np.inf),
@@ -50,14 +50,11 @@ def cheapest_routes(
     program.a_matrix_.index_ = [*entries, *range(2 * count)]
     program.a_matrix_.value_ = np.ones(len(entries) + 2 * count)
     solver = highspy.Highs()
-    # The duals are degenerate. The primal simplex's lead to the fewest idle iterations.
-    for key, value in {
-        "output_flag": False,
-        "solver": "simplex",
-        "presolve": "off",
-        "simplex_strategy": 4,
-    }.items():
-        solver.setOptionValue(key, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
+    # The duals are degenerate. Those of the primal simplex lead to the fewest idle iterations.
+    solver.setOptionValue("solver", "simplex")
+    solver.setOptionValue("simplex_strategy", 4)
     solver.passModel(program)
     solver.run()
     solution = solver.getSolution()

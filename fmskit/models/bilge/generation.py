@@ -214,7 +214,7 @@ def solve_dispatch(
 ) -> Result:
     """The ``dispatch`` method: the best of the six versions, or of those named."""
     rules: list[str | Rule] = [rule] if rule else [*RULES]
-    for version in product([generator] if generator else GENERATORS[::-1], rules):
-        if schedule := _single_pass(shop, *version, lambda: run.over):
+    for name, priority in product([generator] if generator else GENERATORS[::-1], rules):
+        if schedule := _single_pass(shop, name, priority, lambda: run.over):
             run.offer(schedule)
     return run.result()

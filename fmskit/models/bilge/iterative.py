@@ -78,7 +78,8 @@ def iterate(
     iterations: int = 15,
     cancelled: Callable[[], bool] = bool,
 ) -> Search:
-    """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict`` (rule 2)."""
+    """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict``
+    (rule 2)."""
     rule = PAIRED_RULE[fields.member(generator, PAIRED_RULE, "generator", "generator")]
     by_conflict = fields.member(seed_rule, SEED_RULES, "seed rule", "seed_rule") == "conflict"
     limit = fields.count(iterations, "iterations", least=1)
@@ -116,13 +117,20 @@ def solve_stw(
     refuse_special_rules(shop, "stw")
     if shop.vehicles and shop.operation_count > MOST_OPERATIONS:
         raise UnsupportedError(
-            f"method stw takes {MOST_OPERATIONS} operations at most; use method auto for {shop.name}"
+            f"method stw takes {MOST_OPERATIONS} operations at most; use method auto for "
+            f"{shop.name}"
         )
     fallback = solve_dispatch(shop, Run(shop, "dispatch", run.remaining, stop=run.stop))
-    for name in [generator] if generator else PAIRED_RULE:
-        if schedule := iterate(shop, name, seed_rule, iterations, lambda: run.over).schedule:
-            run.offer(schedule)
+    searches = [
+        iterate(shop, name, seed_rule, iterations, lambda: run.over)
+        for name in ([generator] if generator else PAIRED_RULE)
+    ]
+    for search in searches:
+        if search.schedule:
+            run.offer(search.schedule)
     if run.schedule is None and fallback.schedule:
         run.offer(fallback.schedule)
-        return run.result("The windows gave no schedule in time; this is the simple heuristic's.")
-    return run.result()
+        return run.result("The STW heuristic found no schedule, so this is the simple heuristic's.")
+    return run.result(
+        found_at=next((s.found_at for s in searches if s.schedule is run.schedule), None)
+    )

@@ -183,7 +183,8 @@ def solve_milp(shop: Shop, run: Run) -> Result:
     operations = numbered(shop, "milp")
     if shop.operation_count > MOST_OPERATIONS:
         raise UnsupportedError(
-            f"method milp takes {MOST_OPERATIONS} operations at most; use method auto for {shop.name}"
+            f"method milp takes {MOST_OPERATIONS} operations at most; use method auto for "
+            f"{shop.name}"
         )
     model = build_model(shop, run.objective)
 

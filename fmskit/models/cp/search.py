@@ -87,5 +87,6 @@ def _configure(parameters: Any, workers: int, seconds: float) -> None:
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
     parameters.use_sat_inprocessing = False
+    parameters.new_linear_propagation = False
     if workers <= 4:
         parameters.subsolvers.append("no_lp")

@@ -49,13 +49,20 @@ def solve_shop(shop: Shop, run: Run) -> Result:
 
 
 def improve(
-    shop: Shop, run: Run, seconds: float = math.inf, cancelled: Callable[[], bool] = bool
+    shop: Shop,
+    run: Run,
+    seconds: float = math.inf,
+    cancelled: Callable[[], bool] = bool,
+    below: Time | None = None,
 ) -> bool:
-    """Search for schedules better than the run's best; say whether the shop has none at all."""
+    """Search for schedules better than the run's best; say whether the shop has none at all.
+
+    ``below`` asks for a makespan under that, and raises the bound to it if there is none.
+    """
     if run.over:
         return False
     known, start = run.value, run.schedule
-    ceiling = known if run.objective == "makespan" else None
+    ceiling = (below or known) if run.objective == "makespan" else None
     v = ShopVariables(shop, ceiling)
     for rule in RULES:
         rule(v)

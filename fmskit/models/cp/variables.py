@@ -57,8 +57,9 @@ class ShopVariables:
         self.true = self.model.new_constant(1)
         self.horizon = self._one_job_at_a_time()
         latest = self.horizon if longest_makespan is None else self.ticks(longest_makespan)
-        if shop.return_trip != "scheduled":
-            self.horizon = latest
+        # Return trips that do not count may trail behind the makespan, one after another.
+        trailing = len(shop.jobs) * self._longest_trip() * (shop.return_trip == "scheduled")
+        self.horizon = min(self.horizon, latest + self.ticks(trailing))
         self.makespan = self.model.new_int_var(0, latest, "makespan")
         self.operations: list[Operation] = []
         self.moves: list[Move] = []
@@ -107,12 +108,20 @@ class ShopVariables:
         """The interval from start to end, whatever its length."""
         return self.model.new_optional_interval_var(start, self.time(), end, present, "")
 
+    def _longest_trip(self) -> Time:
+        """A loaded trip with the empty one before it."""
+        shop = self.shop
+        return (
+            max(map(max, shop.travel))
+            + shop.handling
+            + max(map(max, shop.empty_travel or shop.travel))
+        )
+
     def _one_job_at_a_time(self) -> int:
         """A horizon that is long enough under any rules."""
         shop = self.shop
-        trip = max(map(max, shop.travel)) + max(map(max, shop.empty_travel or shop.travel))
         work = sum(max(o.time for o in options) for job in shop.jobs for options in job.operations)
-        return self.ticks(work + (shop.operation_count + len(shop.jobs)) * (trip + shop.handling))
+        return self.ticks(work + (shop.operation_count + len(shop.jobs)) * self._longest_trip())
 
     def _add_job(self, job: Job) -> None:
         before = None

@@ -27,7 +27,7 @@ def quickest_ways(v: ShopVariables) -> EmptyTicks:
     index, stations = v.shop.index, v.shop.stations
     direct = np.array([[v.empty(a, b) for b in stations] for a in stations])
     legs = {(a, b) for move in v.moves for a in move.origins for b in move.destinations if a != b}
-    quickest, settled = direct, None
+    quickest, settled = direct, direct + 1
     while not np.array_equal(quickest, settled):
         settled = quickest
         for a, b in legs:

@@ -60,7 +60,8 @@ def solve_with(
     for t in transfers:
         if not t.is_last and may_be_instant(transfers, t):
             raise UnsupportedError(
-                f"method {run.method} cannot honour a visit of no length (recipe {t.recipe}, stage {t.step}); methods auto and cp can"
+                f"method {run.method} cannot honour a visit of no length (recipe {t.recipe}, "
+                f"stage {t.step}); methods auto and cp can"
             )
     model = build(line)
     scale = ticks_per_unit(line.durations())

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from fmskit.models.hoists.transfers import Transfer, timed_schedule
+from fmskit.models.hoists.transfers import Transfer, crossing_time, timed_schedule
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time
@@ -18,14 +18,14 @@ def one_by_one(line: HoistLine, transfers: list[Transfer]) -> Schedule | None:
     plan: dict[Transfer, tuple[str, str | None, Time, Time]] = {}
     booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
     free: dict[str, Time] = defaultdict(int)
-    roomy = line.roomy_units
+    roomy, crossing = line.roomy_units, crossing_time(line)
     start: Time = 0
     for _, group in groupby(transfers, lambda transfer: transfer.job):
         route = list(group)
         moves = _moves(line, route, free)
         # Each unit is used in the order of the jobs. A hoist may serve them in any order.
         start = max(start, *(free[unit] - lift for _, _, unit, lift, _ in moves))
-        booked = [move for move in booked if move[4] + _crossing(line) >= start]
+        booked = [move for move in booked if move[4] + crossing >= start]
         for low, high in sorted(_clashes(line, booked, moves)):
             start = high if low < start < high else start
         for transfer, (hoist, origin, unit, lift, drop) in zip(route, moves, strict=True):
@@ -33,10 +33,6 @@ def one_by_one(line: HoistLine, transfers: list[Transfer]) -> Schedule | None:
             booked.append((hoist, origin, unit, start + lift, start + drop))
             free[origin] = 0 if origin in roomy else start + drop
     return timed_schedule(line, plan)
-
-
-def _crossing(line: HoistLine) -> Time:
-    return (max(line.units.values()) - min(line.units.values())) * line.empty_pace
 
 
 def _moves(line: HoistLine, route: list[Transfer], free: dict[str, Time]) -> list[_Move]:

@@ -70,7 +70,8 @@ def refuse_long_lines(line: HoistLine, method: str) -> None:
     """The exact models order every pair of transfers."""
     if line.operation_count > MOST_TRANSFERS:
         raise UnsupportedError(
-            f"method {method} takes {MOST_TRANSFERS} transfers at most; use method auto for {line.name}"
+            f"method {method} takes {MOST_TRANSFERS} transfers at most; use method auto for "
+            f"{line.name}"
         )
 
 
@@ -156,13 +157,17 @@ def pairs_are_exact(line: HoistLine, transfers: list[Transfer], hoist: Hoist) ->
     return all(loaded >= empty and loaded > 0 for loaded, empty in legs)
 
 
+def crossing_time(line: HoistLine) -> Time:
+    """The empty move from one end of the track to the other."""
+    return (max(line.units.values()) - min(line.units.values())) * line.empty_pace
+
+
 def horizon(line: HoistLine, transfers: list[Transfer]) -> Time:
     """A time by which some best schedule has ended, if there is any.
 
     The earliest times are longest paths, which pass each least stay, transfer and empty move once.
     """
-    track = sorted(line.units, key=line.units.__getitem__)
-    crossing = line.empty_time(track[0], track[-1]) if line.hoists else 0
+    crossing = crossing_time(line) if line.hoists else 0
     return sum(t.stage.transfer[0] + t.stage.time[0] + crossing for t in transfers)
 
 

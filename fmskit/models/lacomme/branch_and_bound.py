@@ -5,8 +5,8 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from fmskit.problem.times import Time, rounded
 
 BOUNDS: dict[str, Bound] = {"LB1": lb1, "LB2": lb2}
 _NODES_KEPT = 2000
+_STATES_REMEMBERED = 150_000
 _Counts = tuple[int, ...]
 
 
@@ -36,7 +37,10 @@ class Node(NamedTuple):
 
 @dataclass(repr=False)
 class SearchTree:
-    """What a search found, and its counts. ``best`` is optimal if it finished with a valid bound."""
+    """What a search found, and its counts.
+
+    ``best`` is optimal if it finished with a valid bound.
+    """
 
     best: Simulation | None = None
     generated: int = 0
@@ -64,7 +68,10 @@ class SearchTree:
             if self.makespan is None
             else f"makespan {rounded(self.makespan)} at node {self.found_at:,}"
         )
-        return f"{found}; {self.generated:,} nodes generated, {self.pruned:,} pruned{'' if self.finished else '; stopped early'}"
+        return (
+            f"{found}; {self.generated:,} nodes generated, {self.pruned:,} "
+            f"pruned{'' if self.finished else '; stopped early'}"
+        )
 
 
 class _Brancher:
@@ -78,12 +85,10 @@ class _Brancher:
         self.round_trips = [
             shop.loaded_time(shop.depot, m) + shop.empty_time(m, shop.depot) for m in firsts
         ]
-        self.states = np.empty(
-            (len(shop.jobs), len(types), len(self.compiled.empty_shop)), np.int64
-        )
-        self.reports = np.zeros((len(types), 6), np.int64)
-        self.scratch = self.compiled.empty_shop.copy()
+        self.start = self.compiled.empty_shop.tobytes()
         self.choices = cache(self._choices)
+        # Depth first, the same state with the same jobs left soon comes round again.
+        self.moves = lru_cache(_STATES_REMEMBERED)(self._moves)
 
     def _choices(self, left: _Counts) -> tuple[kernel.Ints, list[tuple[int, _Counts, Unscheduled]]]:
         kinds = [kind for kind, count in enumerate(left) if count]
@@ -96,18 +101,23 @@ class _Brancher:
             choices.append((kind, rest, Unscheduled(self.shop, jobs)))
         return self.compiled.firsts[kinds], choices
 
+    def _moves(self, left: _Counts, state: bytes) -> list[tuple[Any, ...]]:
+        """For each type that is left: the jobs and state after it enters, and the run's report."""
+        compiled, (jobs, choices) = self.compiled, self.choices(left)
+        states = np.frombuffer(bytearray(state * len(jobs)), np.int64).reshape(len(jobs), -1)
+        reports = np.zeros((len(jobs), 6), np.int64)
+        scratch = compiled.empty_shop.copy()
+        kernel.branch(compiled.steps, compiled.trips, states, jobs, reports, scratch)
+        outcomes = zip(choices, states, reports.tolist(), strict=True)
+        return [(*choice, child.tobytes(), *report) for choice, child, report in outcomes]
+
     def children(
-        self, types: tuple[int, ...], left: _Counts, state: kernel.Ints, now: int
-    ) -> Iterator[tuple[tuple[int, ...], Prefix | None, _Counts, kernel.Ints, int]]:
+        self, types: tuple[int, ...], left: _Counts, state: bytes, now: int
+    ) -> Iterator[tuple[tuple[int, ...], Prefix | None, _Counts, bytes, int]]:
         """Each child with its prefix, which is ``None`` if the shop deadlocks before it enters."""
-        compiled, as_time, states = self.compiled, self.compiled.time, self.states[len(types)]
-        jobs, choices = self.choices(left)
-        states[:] = state
-        kernel.branch(compiled.steps, compiled.trips, states, jobs, self.reports, self.scratch)
-        for (kind, rest, unscheduled), report, child in zip(
-            choices, self.reports.tolist(), states, strict=False
-        ):
-            entry, inside, first_exit, _, elapsed, drained = report
+        as_time = int if self.compiled.scale == 1 else self.compiled.time
+        for move in self.moves(left, state):
+            kind, rest, unscheduled, child, entry, inside, first_exit, _, elapsed, drained = move
             longer, found = (*types, kind + 1), None
             if elapsed != kernel.DEADLOCK:
                 found = Prefix(
@@ -126,7 +136,7 @@ def prefix(shop: Shop, types: Sequence[int]) -> Prefix:
     """What a bound sees when these job types, numbered from 1, enter first."""
     brancher = _Brancher(shop)
     numbers = tuple(fields.count(number, "prefix", 1, len(brancher.all_jobs)) for number in types)
-    left, state, now, found = brancher.all_jobs, brancher.compiled.empty_shop, 0, None
+    left, state, now, found = brancher.all_jobs, brancher.start, 0, None
     for depth, number in enumerate(numbers):
         if not left[number - 1]:
             raise InputError(
@@ -154,7 +164,7 @@ def branch_and_bound(
     best = tuple(cyclic_order(kinds))
     start = simulate(shop, job_names(kinds, best)).makespan
     upper_bound = math.inf if start is None else start
-    stack = [brancher.children((), brancher.all_jobs, brancher.compiled.empty_shop, 0)]
+    stack = [brancher.children((), brancher.all_jobs, brancher.start, 0)]
     with progress_bar(
         desc=shop.label, unit=" nodes", unit_scale=True, delay=3, disable=not progress
     ) as bar:

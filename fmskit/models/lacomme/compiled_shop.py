@@ -21,7 +21,8 @@ class CompiledShop:
             >= 2**61
         ):
             raise UnsupportedError(
-                f"method sequence counts exactly, and the times of {shop.name} have too many decimals; "
+                f"method sequence counts exactly, and the times of {shop.name} have too many "
+                "decimals; "
                 'round them, or write fractions such as "22/3"'
             )
         limits = (shop.input_buffer, shop.output_buffer, shop.max_jobs)
@@ -69,4 +70,4 @@ class CompiledShop:
 
     def time(self, ticks: int) -> Time:
         """Ticks as a time."""
-        return ticks if self.scale == 1 else ratio(ticks, self.scale)
+        return ratio(ticks, self.scale)

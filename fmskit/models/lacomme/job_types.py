@@ -31,7 +31,8 @@ def refuse_other_shops(shop: Shop) -> None:
     refuse_special_rules(shop, "sequence", honoured=("input_buffer", "output_buffer", "max_jobs"))
     if shop.vehicles != 1:
         raise UnsupportedError(
-            f"method sequence cannot honour vehicles = {shop.vehicles} in {shop.name}; it needs exactly 1"
+            f"method sequence cannot honour vehicles = {shop.vehicles} in {shop.name}; it "
+            "needs exactly 1"
         )
 
 

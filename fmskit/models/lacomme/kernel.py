@@ -9,8 +9,9 @@ A part is the number of its next step in the table of steps; 0 means no part.
 """
 
 import numpy as np
-from fmskit.models.jit import compiled, helper
 from numpy.typing import NDArray
+
+from fmskit.models.jit import compiled, helper
 
 Ints = NDArray[np.int64]
 # Columns of the table of steps. Row 0 holds the shop's limits instead.
@@ -116,7 +117,8 @@ def _wait_until(steps: Ints, state: Ints, time: int, report: Ints) -> None:
 
 @helper
 def _run(steps: Ints, trips: Ints, state: Ints, job: int, report: Ints) -> int:
-    """Go on until the job with this first step is delivered, or for job 0 until the shop is empty."""
+    """Go on until the job with this first step is delivered, or for job 0 until the shop is
+    empty."""
     ends, _, finished, since = sections(steps)
     now = 0
     while True:
@@ -181,7 +183,10 @@ def _run(steps: Ints, trips: Ints, state: Ints, job: int, report: Ints) -> int:
 
 @helper
 def _admit(steps: Ints, trips: Ints, state: Ints, job: int, report: Ints) -> int:
-    """Let one more job in, and count the state's times from its delivery. Gives the time it took."""
+    """Let one more job in, and count the state's times from its delivery.
+
+    Gives the time it took.
+    """
     ends, _, _, since = sections(steps)
     now = _run(steps, trips, state, job, report)
     for machine in range(1, steps[0, STATIONS]):

@@ -5,7 +5,7 @@ each, and a state is simulated once for each type that can enter next.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,8 @@ class Layer(NamedTuple):
 
     def only(self, nodes: Ints) -> "Layer":
         """The layer with just these nodes."""
-        return self._make([self.states, self.jobs_left, *(column[nodes] for column in self[2:])])
+        columns: list[Any] = [column[nodes] for column in self[2:]]
+        return Layer(self.states, self.jobs_left, *columns)
 
 
 def first_layer(compiled: CompiledShop) -> Layer:
@@ -150,7 +151,7 @@ def _time_needed(
     )
     # Without an output buffer, a blocking part is in the list of finished ones already.
     on = on if steps[0, kernel.OUTPUT_ROOM] else on * (ends != kernel.BLOCKED)
-    inside = sum(after[part] for part in (*on.T, *queued.T)) + sum(
+    inside: Any = sum(after[part] for part in (*on.T, *queued.T)) + sum(
         needs[part] for part in finished.T
     )
     inside[:, 2:] += np.maximum(ends[:, 1:], 0)

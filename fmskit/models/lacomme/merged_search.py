@@ -27,9 +27,11 @@ def solve_sequence(shop: Shop, run: Run, memory_mb: int = 600) -> Result:
         return run.result(
             "Every input sequence deadlocks under FIFO dispatch." if complete else "", complete
         )
-    order = " ".join(trip.job for trip in run.schedule.moves if trip.job and trip.step == 1)
+    order = [trip.job for trip in run.schedule.moves if trip.job and trip.step == 1]
     limit = "" if run.over else " The memory limit cut the search short."
-    return run.result(f"Input sequence under FIFO dispatch: {order}.{limit}")
+    return run.result(
+        f"Input sequence under FIFO dispatch: {' '.join(order)}.{limit}", sequence=order
+    )
 
 
 def search_sequences(shop: Shop, run: Run, memory_mb: int) -> bool:

@@ -2,8 +2,10 @@
 
 The paper leaves its simulator out. These rules give all its optimal makespans:
 
-- Buffers are first in, first out. A finished part blocks its machine until the output buffer has room.
-- The vehicle decides only when it is free, and considers only parts whose next machine can take them.
+- Buffers are first in, first out. A finished part blocks its machine until the output buffer
+  has room.
+- The vehicle decides only when it is free, and considers only parts whose next machine can take
+  them.
 - The next job of the sequence comes first whenever fewer than ``max_jobs`` are inside.
   Otherwise the dispatch rule chooses among the parts at the heads of the output buffers.
 """
@@ -70,7 +72,10 @@ class Simulation:
     def __repr__(self) -> str:
         if self.deadlock:
             return f"Deadlock at {rounded(self.history.makespan)}: {'; '.join(self.deadlock)}."
-        return f"{self.shop.label}, {' '.join(self.sequence)}: makespan {rounded(self.history.makespan)}"
+        return (
+            f"{self.shop.label}, {' '.join(self.sequence)}: makespan "
+            f"{rounded(self.history.makespan)}"
+        )
 
 
 @dataclass
@@ -206,7 +211,8 @@ class _Floor:
             assert blocker is not None
             full = "whose input buffer is full and " if self.shop.input_buffer else ""
             waits.append(
-                f"{request.job} at {request.origin} waits for {request.destination}, {full}which {blocker.job} blocks"
+                f"{request.job} at {request.origin} waits for {request.destination}, "
+                f"{full}which {blocker.job} blocks"
             )
         return tuple(waits)
 

@@ -7,7 +7,7 @@ from fmskit.problem.checker import common
 from fmskit.problem.checker.common import Stay, Violation, crowds, describe
 from fmskit.problem.hoist_line import HoistLine, Stage
 from fmskit.problem.schedule import Schedule, Task, Trip
-from fmskit.problem.times import Time, show
+from fmskit.problem.times import Time, distance, show
 
 
 def check_line(line: HoistLine, schedule: Schedule) -> Iterator[Violation]:
@@ -18,7 +18,7 @@ def check_line(line: HoistLine, schedule: Schedule) -> Iterator[Violation]:
 
     def empty_time(origin: str, destination: str) -> Time | None:
         if origin in line.units and destination in line.units:
-            return abs(line.units[destination] - line.units[origin]) * line.empty_pace
+            return distance(line.units[destination], line.units[origin]) * line.empty_pace
         return None
 
     yield from common.bookkeeping(schedule, steps, returns=False)

@@ -1,0 +1,43 @@
+"""The commands for the course: lab, handouts and grade."""
+
+import sys
+from argparse import Namespace
+
+from fmskit.loaders import disk
+
+
+def lab(options: Namespace) -> int:
+    """Copy the course into a folder, never overwriting, and open it in JupyterLab."""
+    from fmskit.course.lab import copy_course, start_lab
+
+    copied, kept = copy_course(options.folder)
+    print(
+        f"The course is in {options.folder}: {copied} notebook(s) copied, {kept} of yours kept.",
+        flush=True,
+    )
+    return (
+        0 if options.copy_only else start_lab(options.folder, options.port, not options.no_browser)
+    )
+
+
+def handouts(options: Namespace) -> int:
+    """Run the course, and write it as HTML that reads offline."""
+    from fmskit.course.handouts import write_handouts
+
+    folder = options.folder or f"handouts/{'solutions' if options.solutions else 'students'}"
+    for page in write_handouts(folder, options.solutions, options.notebooks):
+        print(page, flush=True)
+    return 0
+
+
+def grade(options: Namespace) -> int:
+    """Check a class's design studies into one CSV."""
+    from fmskit.course.design import grade_class
+    from fmskit.loaders.spreadsheets import csv_text
+
+    grades = csv_text(grade_class(options.submissions))
+    if options.out:
+        disk.write_whole(options.out, grades, options.overwrite)
+    else:
+        sys.stdout.write(grades)
+    return 0

@@ -1,0 +1,95 @@
+"""The commands for instances: list, solve, check, template and compile."""
+
+import json
+import sys
+from argparse import Namespace
+
+from fmskit.loaders import bundled, disk
+from fmskit.loaders.json_form import located
+from fmskit.loaders.loading import load, load_schedule
+from fmskit.models.solving import solve
+from fmskit.models.variants import variant
+from fmskit.problem.checker import check
+from fmskit.problem.errors import InputError
+from fmskit.problem.result import Problem
+from fmskit.problem.times import show
+from fmskit.saving import SCHEDULE_ENDINGS, ending_of, save
+
+
+def _problem(source: str, options: Namespace) -> Problem:
+    problem = load(source, travel=options.travel, format=options.format, encoding=options.encoding)
+    keys = ("speed", "vehicles", "input_buffer", "output_buffer")
+    with located(source):
+        return variant(problem, **{key: getattr(options, key) for key in keys if key in options})
+
+
+def list_bundled(_: Namespace) -> int:
+    """List the bundled instances."""
+    for name in bundled.names():
+        problem = bundled.bundled(name)
+        size = f"{len(problem.jobs):2} jobs, {problem.operation_count:2} operations"
+        caveat = f"[{problem.caveat}] " if problem.caveat else ""
+        print(f"{name:18} {size}  {caveat}{problem.source.split('. ')[0]}")
+    return 0
+
+
+def solve_instances(options: Namespace) -> int:
+    """Schedule instances."""
+    if options.out:
+        if len(options.instances) > 1:
+            raise InputError("--out holds one schedule; give one instance")
+        if ending_of(options.out) not in SCHEDULE_ENDINGS:
+            raise InputError(f"{options.out}: a schedule is saved as {', '.join(SCHEDULE_ENDINGS)}")
+        disk.refuse_existing(options.out, options.overwrite)
+    status = 0
+    for source in options.instances:
+        try:
+            problem = _problem(source, options)
+            result = solve(
+                problem,
+                options.method,
+                options.time_limit,
+                workers=options.workers,
+                objective=options.objective,
+            )
+        except InputError as error:
+            print(f"fmskit: {error}", file=sys.stderr)
+            status = 2
+            continue
+        print(json.dumps(result.row()) if options.json else result, flush=True)
+        if options.out and result.schedule:
+            save(result, options.out, options.overwrite)
+        elif options.out:
+            print(
+                f"fmskit: there is no schedule, so {options.out} was not written", file=sys.stderr
+            )
+        if result.interrupted:
+            break
+    return status
+
+
+def check_schedule(options: Namespace) -> int:
+    """Check a saved schedule against every rule of an instance."""
+    problem, schedule = _problem(options.instance, options), load_schedule(options.schedule)
+    violations = check(problem, schedule)
+    print(
+        "\n".join(violations)
+        or f"The schedule is valid for {problem.label}: makespan {show(schedule.makespan)}."
+    )
+    return 1 if violations else 0
+
+
+def template(options: Namespace) -> int:
+    """Write a filled example to start your own instance from."""
+    from fmskit.loaders.template import write_template
+
+    print(*write_template(options.target, options.kind), sep="\n")
+    return 0
+
+
+def compile_searches(_: Namespace) -> int:
+    """Compile the fast searches now, rather than on their first use."""
+    from fmskit.models.warm_up import warm_up
+
+    warm_up()
+    return 0

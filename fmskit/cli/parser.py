@@ -1,0 +1,132 @@
+"""The commands and their flags."""
+
+import argparse
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from fmskit.cli import course, instances, tables
+from fmskit.loaders.loading import FORMATS
+from fmskit.models.objectives import OBJECTIVES
+from fmskit.models.solving import DEFAULT_TIME_LIMIT, METHODS
+from fmskit.version import __version__
+
+
+def build_parser() -> ArgumentParser:
+    """The parser of ``fmskit``."""
+    parser = ArgumentParser(
+        prog="fmskit", description="Schedule machines together with their AGVs and hoists."
+    )
+    parser.add_argument("--version", action="version", version=f"fmskit {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[Namespace], int]) -> ArgumentParser:
+        sub = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        sub.set_defaults(command=run)
+        return sub
+
+    lab = command("lab", course.lab)
+    lab.add_argument("folder", nargs="?", default="fmskit-course", help="default: %(default)s")
+    lab.add_argument("--port", type=int, help="default: the first free one from 8888")
+    lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+
+    command("list", instances.list_bundled)
+
+    solve = command("solve", instances.solve_instances)
+    solve.add_argument("instances", nargs="+", metavar="INSTANCE", help="a file or a bundled name")
+    solve.add_argument("--method", choices=METHODS, default="auto", help="default: %(default)s")
+    solve.add_argument(
+        "--objective", choices=OBJECTIVES, default="makespan", help="default: %(default)s"
+    )
+    solve.add_argument("--out", metavar="SCHEDULE", help="write it as .json, .csv, .xlsx or .html")
+    _run_flags(solve, DEFAULT_TIME_LIMIT)
+    _instance_flags(solve)
+
+    check = command("check", instances.check_schedule)
+    check.add_argument("instance", metavar="INSTANCE")
+    check.add_argument("schedule", metavar="SCHEDULE")
+    _instance_flags(check)
+
+    reproduce = command("reproduce", tables.reproduce_tables)
+    reproduce.add_argument(
+        "tables", nargs="*", metavar="TABLE", help="default: all, which takes about 40 minutes"
+    )
+    reproduce.add_argument(
+        "--recorded", action="store_true", help="show the runs that come with the kit"
+    )
+    reproduce.add_argument(
+        "--only", nargs="+", default=[], metavar="PROBLEM", help="run only these"
+    )
+    reproduce.add_argument(
+        "--record", metavar="FOLDER", help="write each table there with its schedules"
+    )
+    reproduce.add_argument("--out", metavar="FILE", help="write the tables as .csv or .tex")
+    _run_flags(reproduce, None)
+
+    template = command("template", instances.template)
+    template.add_argument(
+        "target", nargs="?", default=".", help="a folder, or one .xlsx or .json file"
+    )
+    template.add_argument("--kind", choices=("shop", "hoist_line"), default="shop")
+
+    handouts = command("handouts", course.handouts)
+    handouts.add_argument(
+        "folder", nargs="?", help="default: handouts/students or handouts/solutions"
+    )
+    handouts.add_argument("--solutions", action="store_true", help="keep the solutions in")
+    handouts.add_argument("--notebooks", metavar="FOLDER", help="your own copy of the course")
+
+    grade = command("grade", course.grade)
+    grade.add_argument(
+        "submissions", nargs="+", metavar="SUBMISSION", help="files, or folders of them"
+    )
+    grade.add_argument("--out", metavar="CSV", help="default: standard output")
+    _overwrite_flag(grade)
+
+    command("compile", instances.compile_searches)
+    return parser
+
+
+def _overwrite_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
+
+
+def _run_flags(parser: ArgumentParser, seconds: float | None) -> None:
+    parser.add_argument(
+        "--time-limit", type=float, default=seconds, metavar="S", help="seconds for each run"
+    )
+    parser.add_argument("--workers", type=int, metavar="W", help="default: the CPUs granted")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    _overwrite_flag(parser)
+
+
+def _instance_flags(parser: ArgumentParser) -> None:
+    unset = argparse.SUPPRESS
+    parser.add_argument("--vehicles", type=int, default=unset, metavar="K")
+    parser.add_argument(
+        "--speed-factor", dest="speed", default=unset, metavar="X", help="such as 1.5 or 3/2"
+    )
+    for side in ("input", "output"):
+        parser.add_argument(
+            f"--{side}-buffer",
+            type=_buffer_size,
+            default=unset,
+            metavar="B",
+            help="a number, or none for no limit",
+        )
+    parser.add_argument(
+        "--travel", metavar="FILE", help="the travel table for a table of operations"
+    )
+    parser.add_argument(
+        "--format", choices=FORMATS, type=str.lower, help="default: told from the content"
+    )
+    parser.add_argument("--encoding", help="such as cp1250, for text that is not Unicode")
+
+
+def _buffer_size(word: str) -> int | None:
+    if word.lower() in ("none", "null", "inf", "unlimited"):
+        return None
+    try:
+        return int(word)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{word!r} is neither a whole number nor 'none'") from None

@@ -1,0 +1,15 @@
+"""What the notebooks need besides the library: exercise checks, and the design study."""
+
+from fmskit.course.design import design_cost, design_shop, submit
+from fmskit.course.grading import grade
+from fmskit.course.workbench import broken_schedule, make_schedule, operations_of
+
+__all__ = [
+    "broken_schedule",
+    "design_cost",
+    "design_shop",
+    "grade",
+    "make_schedule",
+    "operations_of",
+    "submit",
+]

@@ -1,0 +1,174 @@
+"""The closing design study: a shop for each student, its costs, and the grading of a class."""
+
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import permutations
+from math import dist
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fmskit.loaders import disk, json_form
+from fmskit.loaders.disk import FilePath
+from fmskit.models.variants import variant
+from fmskit.problem import fields
+from fmskit.problem.checker import check
+from fmskit.problem.errors import InputError
+from fmskit.problem.jobs import Job, Option
+from fmskit.problem.result import Problem, Result
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Number, Time, brief, exact, plain, written
+
+#: What can be bought.
+CATALOGUE: dict[str, tuple[Time, ...]] = {
+    "vehicles": (1, 2, 3),
+    "speed": (1, exact("1.5", ""), 2),
+    "buffer": (0, 1, 2),
+}
+_COLUMNS = [
+    "file",
+    "seed",
+    "vehicles",
+    "speed",
+    "buffer",
+    "valid",
+    "makespan",
+    "cost",
+    "score",
+    "remarks",
+]
+
+
+@dataclass
+class _Submission:
+    format: str
+    kind: str
+    seed: Any
+    design: Any
+    schedule: Any
+
+
+def design_shop(seed: str | int) -> Shop:
+    """A shop of 4 machines and 5 jobs. A name or a student number always gives the same one."""
+    name = fields.name(str(seed), "seed").strip()
+    dice = random.Random(name)
+
+    def between(least: int, most: int) -> int:
+        # Only random() is promised to give the same numbers in every Python release.
+        return least + int(dice.random() * (most - least + 1))
+
+    stations = ("LU", "M1", "M2", "M3", "M4")
+    places = [(between(0, 10), between(0, 10)) for _ in stations]
+    routes = list(permutations(stations[1:], 3))
+    jobs = tuple(
+        Job(
+            f"J{n}",
+            tuple(
+                (Option(machine, between(5, 20)),)
+                for machine in routes[between(0, len(routes) - 1)][: between(2, 3)]
+            ),
+        )
+        for n in range(1, 6)
+    )
+    travel = tuple(
+        tuple((round(dist(a, b)) + 3) * (i != k) for k, b in enumerate(places))
+        for i, a in enumerate(places)
+    )
+    return Shop(
+        name=f"shop of {name}",
+        source="Generated for the design study",
+        stations=stations,
+        travel=travel,
+        vehicles=1,
+        jobs=jobs,
+    )
+
+
+def design_cost(vehicles: Any, speed: Any, buffer: Any) -> Any:
+    """A made-up price, in units of makespan. It takes numbers, or columns of a sweep."""
+    return vehicles * (6 + 4 * speed * speed) + 3 * buffer
+
+
+def designed(seed: str | int, design: dict[str, Any]) -> Problem:
+    """A student's shop with what they bought."""
+    bought = {key: exact(design.get(key), key) for key in CATALOGUE}
+    for key, value in bought.items():
+        if value not in CATALOGUE[key]:
+            raise InputError(
+                f"{key}: {brief(design[key])} is not on offer; choose from "
+                f"{', '.join(str(plain(v)) for v in CATALOGUE[key])}"
+            )
+    return variant(design_shop(seed), **bought)
+
+
+def submit(
+    path: FilePath,
+    seed: str | int,
+    result: Result,
+    *,
+    vehicles: int,
+    speed: Number,
+    buffer: int,
+    overwrite: bool = False,
+) -> Path:
+    """Save a design with its schedule, for the lecturer. The schedule is checked first."""
+    design = {
+        key: written(exact(value, key))
+        for key, value in (("vehicles", vehicles), ("speed", speed), ("buffer", buffer))
+    }
+    if violations := check(designed(seed, design), result):
+        raise InputError(f"this schedule does not fit that seed and design: {violations[0]}")
+    schedule = json_form.document_of(result.require_schedule())
+    document = {
+        "format": json_form.FORMAT,
+        "kind": "submission",
+        "seed": str(seed).strip(),
+        "design": design,
+        "schedule": schedule,
+    }
+    return disk.write_whole(path, json_form.dumps(document), overwrite)
+
+
+def grade_class(places: Iterable[FilePath]) -> pd.DataFrame:
+    """One row for each file. Each shop is made again from its seed; nothing claimed is trusted."""
+    grades = pd.DataFrame(map(_grade, _files(places)), columns=_COLUMNS, dtype=object)
+    shared = grades["seed"].notna() & grades["seed"].duplicated(keep=False)
+    grades.loc[shared, "remarks"] = (
+        grades.loc[shared, "remarks"] + " Another file has this seed."
+    ).str.strip()
+    return grades
+
+
+def _files(places: Iterable[FilePath]) -> Iterator[Path]:
+    for place in map(Path, places):
+        found = sorted(place.rglob("*.json")) if place.is_dir() else [place] * place.exists()
+        if not found:
+            raise InputError(f"{place}: is neither a submission nor a folder with .json files")
+        yield from (path for path in found if ".ipynb_checkpoints" not in path.parts)
+
+
+def _grade(path: Path) -> dict[str, object]:
+    row: dict[str, object] = {"file": str(path), "valid": False}
+    try:
+        document = json_form.parse(disk.decode(disk.read_bytes(path), path.name)[0], path.name)
+        file = fields.record(_Submission, document, "not a submission")
+        row["seed"] = seed = fields.name(file.seed, "seed").strip()
+        design = {
+            key: exact(fields.mapping(file.design, "design").get(key), key) for key in CATALOGUE
+        }
+        problem, schedule = designed(seed, design), json_form.schedule_from(file.schedule)
+    except InputError as error:
+        return row | {"remarks": str(error)}
+    row |= {key: plain(value) for key, value in design.items()}
+    if violations := check(problem, schedule):
+        return row | {"remarks": "; ".join(violations[:5])}
+    cost = design_cost(**design)
+    return row | {
+        "valid": True,
+        "makespan": plain(schedule.makespan),
+        "cost": plain(cost),
+        "score": plain(schedule.makespan + cost),
+        "remarks": "",
+    }

@@ -1,0 +1,90 @@
+"""Checks for the two notebooks on hoists."""
+
+from itertools import combinations
+from typing import Any
+
+from fmskit.course.exercises.common import choose, expect, is_good_bound, line, mended, optimum
+from fmskit.course.workbench import broken_schedule
+from fmskit.models.hoists.transfers import transfers_of
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.times import Time, distance, ratio, rounded
+
+
+def exercise_wrong_hoist(schedule: Any) -> str:
+    return mended(line("aircraft-2-hoists"), broken_schedule("wrong_hoist"), schedule)
+
+
+def _first_unit_work(one: HoistLine) -> Time:
+    recipes = (one.recipes[job.recipe] for job in one.jobs)
+    return sum(
+        first.transfer[0] + first.time[0] + second.transfer[0] for first, second, *_ in recipes
+    )
+
+
+def exercise_first_unit(bound: Any) -> str:
+    whole = line("aircraft-0-hoists")
+    lines = [
+        whole,
+        whole.with_settings(name="its first three jobs", jobs=whole.jobs[:3]),
+        whole.with_speed(2),
+    ]
+    is_good_bound(bound, ((one, _first_unit_work(one)) for one in lines))
+    return (
+        f"It gives {_first_unit_work(whole)} against an optimum of {optimum(whole)}, so the real "
+        "bottleneck lies further on."
+    )
+
+
+def exercise_no_slack(answer: Any) -> str:
+    loose, tight = (
+        optimum(line("aircraft-2-hoists")),
+        optimum(line("aircraft-2-hoists").with_slack(0)),
+    )
+    change = "longer" if tight > loose else "shorter" if tight < loose else "the same"
+    choose(
+        answer, ("shorter", "the same", "longer"), [change], "Set the slack slider to 0 and see."
+    )
+    return (
+        f"It goes from {rounded(loose)} to {rounded(tight)}. A job that may stay longer can wait "
+        "for the next unit."
+    )
+
+
+def exercise_hoist_pairs(answer: Any) -> str:
+    pairs = combinations(transfers_of(line("aircraft-2-hoists")), 2)
+    count = sum(a.job != b.job and bool(a.legs.keys() & b.legs.keys()) for a, b in pairs)
+    expect(answer, count, "Count the pairs within each zone, and take away those within one job.")
+    return "Splitting the line removes every pair whose transfers lie in different zones."
+
+
+def exercise_critical_pace(answer: Any) -> str:
+    one = line("aircraft-1-hoists")
+    legs = (
+        (t.stage.transfer[0], distance(one.units[a], one.units[b]))
+        for t in transfers_of(one)
+        for a, b in t.legs["r1"]
+    )
+    pace = min(ratio(time, way) for time, way in legs)
+    expect(answer, pace, "For each transfer, divide its least time by its distance.", within=0.01)
+    return (
+        f"Above {rounded(pace, 3)}, keeping all pairs a whole empty move apart could forbid the "
+        "best schedule."
+    )
+
+
+def exercise_worst_boundary(answer: Any) -> str:
+    ends = {
+        unit: optimum(line("aircraft-2-hoists").with_zones(unit))
+        for unit in ("j3", "j5", "j7", "j35")
+    }
+    choose(
+        answer,
+        ends,
+        [unit for unit, end in ends.items() if end == max(ends.values())],
+        "Look for the highest point of the chart.",
+    )
+    return (
+        "The optima are "
+        + ", ".join(f"{rounded(end)} at {unit}" for unit, end in ends.items())
+        + "."
+    )

@@ -1,0 +1,113 @@
+"""Checks for your own shop and the design study."""
+
+import random
+from itertools import product
+from typing import Any
+
+from fmskit.course.design import CATALOGUE, design_cost, design_shop, designed
+from fmskit.course.exercises.common import choose, expect, optimum
+from fmskit.course.grading import WrongError
+from fmskit.loaders.loading import load
+from fmskit.loaders.template import example
+from fmskit.models.bounds import simple_bound
+from fmskit.problem.jobs import Option
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import rounded
+
+
+def _example() -> Shop:
+    shop = example()
+    assert isinstance(shop, Shop)
+    return shop
+
+
+def _loaded(operations: Any) -> Shop:
+    shop = load(operations, travel=_example().tables()["travel"])
+    assert isinstance(shop, Shop)
+    return shop
+
+
+def exercise_mend_table(operations: Any) -> str:
+    if _loaded(operations).jobs != _example().jobs:
+        raise WrongError(
+            "The table loads, but it is not the example's. Compare the two, row by row."
+        )
+    return "The table is the example's again."
+
+
+def exercise_add_job(operations: Any) -> str:
+    shop, wanted = (
+        _loaded(operations),
+        ((Option("Saw", 3),), (Option("Drill", 6), Option("Mill", 4))),
+    )
+    jobs = {job.name: job.operations for job in shop.jobs}
+    if "Pin" not in jobs or any(jobs.get(job.name) != job.operations for job in _example().jobs):
+        raise WrongError("The table should have the example's three jobs and one called Pin.")
+    if list(map(set, jobs["Pin"])) != list(map(set, wanted)):
+        raise WrongError(
+            "Pin should have two steps, the second with two options: two rows with the same step."
+        )
+    return (
+        f"With Pin the optimum goes from {rounded(optimum(_example()))} to "
+        f"{rounded(optimum(shop))}."
+    )
+
+
+def exercise_enough_vehicles(answer: Any) -> str:
+    ends = {fleet: optimum(_example().with_vehicles(fleet)) for fleet in (1, 2, 3, 4)}
+    expect(
+        answer,
+        min(fleet for fleet, end in ends.items() if end == ends[4]),
+        "Move the AGV slider until the makespan stops falling.",
+    )
+    return "With 1 to 4 vehicles the optima are " + ", ".join(map(rounded, ends.values())) + "."
+
+
+def exercise_more_or_faster(seed: Any, answer: Any) -> str:
+    shop = design_shop(seed)
+    ends = {
+        "two vehicles": optimum(shop.with_vehicles(2)),
+        "double speed": optimum(shop.with_speed(2)),
+    }
+    choose(
+        answer,
+        ends,
+        [name for name, end in ends.items() if end == min(ends.values())],
+        "Solve both and compare.",
+    )
+    return (
+        "For your shop: "
+        + ", ".join(f"{rounded(end)} with {name}" for name, end in ends.items())
+        + "."
+    )
+
+
+def exercise_dominated(function: Any) -> str:
+    dice = random.Random(0)
+    for _ in range(50):
+        designs = [(dice.randint(1, 6), dice.randint(1, 6)) for _ in range(4)]
+        for one in designs:
+            beaten = any(
+                other != one and other[0] <= one[0] and other[1] <= one[1] for other in designs
+            )
+            if bool(function(one, designs)) != beaten:
+                raise WrongError(
+                    f"Among {designs}, the design {one} is {'' if beaten else 'not '}beaten, "
+                    "but your function disagrees."
+                )
+    return "The designs that it leaves are the dotted line of the trade-off chart."
+
+
+def exercise_best_design(seed: Any, design: Any) -> str:
+    yours = optimum(designed(seed, design)) + design_cost(*(design[key] for key in CATALOGUE))
+    for values in product(*CATALOGUE.values()):
+        other, cost = (
+            designed(seed, dict(zip(CATALOGUE, values, strict=True))),
+            design_cost(*values),
+        )
+        if simple_bound(other) + cost < yours and optimum(other) + cost < yours - 1e-9:
+            raise WrongError(
+                f"Yours scores {rounded(yours)}, but another design scores "
+                f"{rounded(optimum(other) + cost)}."
+            )
+    return f"No design on offer scores below its {rounded(yours)}."

@@ -1,0 +1,65 @@
+"""Checks for the two notebooks on tools and the tp ratio. All their shops are stand-ins."""
+
+from dataclasses import replace
+from typing import Any
+
+from fmskit.course.exercises.common import agrees, choose, expect, models_the_rule, shop
+from fmskit.models.novas import MEAN_PROCESSING_TIME, SPEEDS, scenario, tp_ratio
+from fmskit.models.objectives import objective_value
+from fmskit.models.solving import solve
+from fmskit.problem.checker import check
+from fmskit.problem.shop import Shop
+
+
+def _without_agv(copies: int | None = None, slots: int | None = None) -> Shop:
+    plain = scenario(shop("P1"), 0)
+    return plain.with_settings(
+        tools={name: replace(tool, copies=copies) for name, tool in plain.tools.items()},
+        magazine_slots=slots,
+    )
+
+
+def exercise_few_copies(rule: Any, best_schedule: Any) -> str:
+    scarce = _without_agv(copies=2)
+    return models_the_rule(scarce, best_schedule(scarce, rule))
+
+
+def exercise_small_magazines(rule: Any, best_schedule: Any) -> str:
+    cramped = _without_agv(slots=14)
+    return models_the_rule(cramped, best_schedule(cramped, rule))
+
+
+def exercise_fewest_copies(answer: Any) -> str:
+    results = {copies: solve(_without_agv(copies), progress=False) for copies in (1, 2, 3, 4)}
+    least = min(copies for copies, result in results.items() if result.schedule)
+    expect(answer, least, "A copy lasts 70 s. How long are the operations?")
+    return f"With one fewer the stand-in is infeasible. {results[least - 1].note}"
+
+
+def exercise_speed_for_tp(answer: Any) -> str:
+    speed = SPEEDS[0] * tp_ratio(shop("P2"), MEAN_PROCESSING_TIME) / 0.1
+    expect(answer, speed, "Twice the speed halves tp.", within=0.03)
+    return f"tp is 0.1 at {speed:.1f} m/min."
+
+
+def exercise_objective_u(function: Any) -> str:
+    results = (solve(scenario(shop(name), 0), progress=False) for name in ("P1", "P2"))
+    agrees(
+        function,
+        (
+            (r.problem.label, (r.schedule,), objective_value(r.problem, r.require_schedule(), "U"))
+            for r in results
+        ),
+    )
+    return (
+        "U adds seconds to a count, so its value means little by itself; it only ranks schedules."
+    )
+
+
+def exercise_other_direction(answer: Any) -> str:
+    real = solve(scenario(shop("P1"), 2, 120), progress=False).require_schedule()
+    # Listed empty trips would have the wrong length, so only the loaded ones are handed over.
+    loaded_only = replace(real, moves=tuple(trip for trip in real.moves if trip.job))
+    verdict = "invalid" if check(scenario(shop("P1"), 1, 120), loaded_only) else "valid"
+    choose(answer, ("valid", "invalid"), [verdict], "Which scenario asks more of the vehicle?")
+    return "Scenario 1 only drops a rule, so its optimum is a lower bound for scenario 2."

@@ -1,0 +1,22 @@
+"""Problems, schedules and experiments in, plotly figures out."""
+
+from fmskit.plotting.charts import chart, heat_map, trade_off
+from fmskit.plotting.floor import animate
+from fmskit.plotting.magazines import magazine_chart
+from fmskit.plotting.search_tree import pruning_chart, search_tree
+from fmskit.plotting.time_way import time_way
+from fmskit.plotting.time_windows import windows_chart
+from fmskit.plotting.timeline import gantt
+
+__all__ = [
+    "animate",
+    "chart",
+    "gantt",
+    "heat_map",
+    "magazine_chart",
+    "pruning_chart",
+    "search_tree",
+    "time_way",
+    "trade_off",
+    "windows_chart",
+]

@@ -1,0 +1,116 @@
+"""Charts of tidy tables, such as those that ``sweep`` returns."""
+
+import math
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from fmskit.plotting.style import INK, styled, text
+from fmskit.problem.times import rounded
+
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
+
+
+def _titled(frame: pd.DataFrame, title: str) -> str:
+    """A caveat such as "stand-in" goes wherever its numbers go."""
+    caveats = [
+        c for c in frame.get("caveat", pd.Series()).dropna().unique() if c and c not in title
+    ]
+    return f"{title} ({'; '.join(caveats)})" if caveats else title
+
+
+def _label(value: object) -> str:
+    if isinstance(value, float):
+        return "no limit" if value == math.inf else rounded(value, 3)
+    return text(value)
+
+
+def chart(
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str | None = None,
+    *,
+    kind: str = "lines",
+    title: str = "",
+) -> go.Figure:
+    """``lines``, ``points`` or ``bars`` of one column against another, a series for each ``by``.
+
+    Where the table has a ``status``, values that are not proven get hollow markers.
+    """
+    figure = go.Figure()
+    for number, (name, rows) in enumerate(frame.groupby(by, sort=False) if by else [(y, frame)]):
+        across = rows[x] if pd.api.types.is_numeric_dtype(rows[x]) else rows[x].map(text)
+        hover = [text(label) for label in rows.get("instance", rows.index)]
+        series = {"x": across, "y": rows[y], "name": _label(name), "hovertext": hover}
+        if kind == "bars":
+            figure.add_bar(**series)
+            continue
+        proven = rows.get("status", pd.Series("optimal", rows.index)) == "optimal"
+        symbols = [_SYMBOLS[number % len(_SYMBOLS)] + "-open" * (not known) for known in proven]
+        figure.add_scatter(
+            mode="markers" if kind == "points" else "lines+markers",
+            marker={"symbol": symbols, "size": 9},
+            **series,
+        )
+    styled(figure, _titled(frame, title or f"{y} against {x}"), x, y)
+    return figure.update_layout(
+        legend={"title": {"text": text(by or "")}}, showlegend=by is not None
+    )
+
+
+def heat_map(
+    frame: pd.DataFrame,
+    x: str = "speed",
+    y: str = "buffer",
+    value: str = "makespan",
+    title: str = "",
+) -> go.Figure:
+    """One cell for each row of a sweep over two settings. "≤" marks what is not proven."""
+    marks = frame["status"].map(lambda status: "" if status == "optimal" else "≤ ")
+    labels = marks + frame[value].map(lambda number: rounded(number, 1))
+    grid = frame.assign(label=labels.where(frame[value].notna(), frame["status"]))
+    values, texts = (grid.pivot(index=y, columns=x, values=column) for column in (value, "label"))
+    cells = go.Heatmap(
+        z=values.to_numpy(float),
+        x=[*map(_label, values.columns)],
+        y=[*map(_label, values.index)],
+        text=texts.to_numpy(),
+        texttemplate="%{text}",
+        colorscale="Cividis",
+        colorbar={"title": {"text": text(value)}},
+        xgap=2,
+        ygap=2,
+    )
+    figure = styled(go.Figure(cells), _titled(frame, title or f"{value} by {x} and {y}"), x, y)
+    return figure.update_xaxes(type="category", showgrid=False).update_yaxes(
+        type="category", showgrid=False
+    )
+
+
+def trade_off(frame: pd.DataFrame, cost: str = "cost", by: str = "vehicles") -> go.Figure:
+    """Makespan against cost, with a line through the designs that no other beats on both."""
+    solved = frame.dropna(subset="makespan").sort_values([by, cost])
+    settings = [key for key in ("vehicles", "speed", "buffer") if key in solved]
+    names = solved[settings].apply(
+        lambda row: ", ".join(f"{key} {_label(row[key])}" for key in settings), axis="columns"
+    )
+    figure = chart(
+        solved.assign(instance=names),
+        cost,
+        "makespan",
+        by,
+        kind="points",
+        title="What a shorter makespan costs",
+    )
+    ordered = solved.sort_values([cost, "makespan"])
+    front = ordered[ordered["makespan"] < ordered["makespan"].cummin().shift(fill_value=10**18)]
+    line = {"color": INK, "dash": "dot", "shape": "hv"}
+    return figure.add_scatter(
+        x=front[cost],
+        y=front["makespan"],
+        mode="lines",
+        line=line,
+        name="best for its cost",
+        hoverinfo="skip",
+    )

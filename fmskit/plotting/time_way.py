@@ -1,0 +1,150 @@
+"""The time-way diagram of a hoist line: position against time."""
+
+from itertools import pairwise
+
+import plotly.graph_objects as go
+
+from fmskit.plotting.style import INK, job_colours, segments, styled, text
+from fmskit.plotting.timeline import unpack
+from fmskit.problem.errors import InputError
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem, Result
+from fmskit.problem.schedule import Schedule, Task
+from fmskit.problem.times import rounded
+
+
+def time_way(subject: Result | Problem, schedule: Schedule | None = None) -> go.Figure:
+    """Stays as thick lines, loaded moves as thin ones, and empty hoists dotted.
+
+    A stay is solid up to its minimum and pale beyond it; a tick marks the latest allowed lift.
+    """
+    line, schedule, title = unpack(subject, schedule)
+    if not isinstance(line, HoistLine):
+        raise InputError(f"{line.name} is a shop; a time-way diagram needs a hoist line")
+    figure = go.Figure()
+    _zones(figure, line)
+    for hoist in line.hoists:
+        moves = [move for move in schedule.moves if move.vehicle == hoist.name]
+        path: list[tuple[object, object]] = [(0, line.units[hoist.home])]
+        path += [
+            point
+            for m in moves
+            for point in ((m.start, line.units[m.origin]), (m.end, line.units[m.destination]))
+        ]
+        first = hoist is line.hoists[0]
+        figure.add_trace(
+            segments(
+                [path],
+                name="hoist, empty or idle",
+                line={"color": INK, "dash": "dot", "width": 1},
+                showlegend=first,
+            )
+        )
+    for job, colour in job_colours(job.name for job in line.jobs).items():
+        _job(figure, line, schedule, job, colour)
+    keys: dict[str, dict[str, object]] = {
+        "stay: minimum": {"line": {"color": INK, "width": 7}},
+        "stay: beyond it": {"line": {"color": INK, "width": 7}, "opacity": 0.4},
+    }
+    for name, look in keys.items():
+        figure.add_scatter(x=[None], y=[None], name=name, mode="lines", **look)
+    figure.add_scatter(x=[None], y=[None], name="latest lift", mode="markers", marker=_tick(INK))
+    styled(figure, title, "time", "position on the track", height=640)
+    figure.update_xaxes(range=[0, float(schedule.makespan) * 1.02 or 1])
+    return figure.update_yaxes(
+        tickvals=[*map(float, line.units.values())],
+        ticktext=[*map(text, line.units)],
+        tickfont={"size": 11},
+        zeroline=False,
+    )
+
+
+def _tick(colour: str) -> dict[str, object]:
+    return {"symbol": "line-ns", "size": 10, "line": {"color": colour, "width": 2}}
+
+
+def _zones(figure: go.Figure, line: HoistLine) -> None:
+    hoists = sorted(line.hoists, key=lambda hoist: line.units[hoist.zone[0]])
+    for number, hoist in enumerate(hoists):
+        tint = ("rgba(86,180,233,0.10)", "rgba(230,159,0,0.08)")[number % 2]
+        low, high = (float(line.units[unit]) for unit in hoist.zone)
+        figure.add_shape(
+            type="rect",
+            xref="paper",
+            x0=0,
+            x1=1,
+            y0=low,
+            y1=high,
+            fillcolor=tint,
+            line={"width": 0},
+            layer="below",
+        )
+        figure.add_annotation(
+            text=text(f"zone of {hoist.name}"),
+            xref="paper",
+            x=0,
+            y=high,
+            yanchor="top",
+            showarrow=False,
+        )
+    for lower, upper in pairwise(hoists):
+        if lower.zone[1] == upper.zone[0]:
+            at = float(line.units[lower.zone[1]])
+            figure.add_shape(
+                type="line",
+                xref="paper",
+                x0=0,
+                x1=1,
+                y0=at,
+                y1=at,
+                line={"color": INK, "dash": "dash", "width": 1},
+                layer="below",
+            )
+            figure.add_annotation(
+                text=text(f"shared unit {lower.zone[1]}"),
+                xref="paper",
+                x=1,
+                y=at,
+                yanchor="bottom",
+                showarrow=False,
+            )
+
+
+def _job(figure: go.Figure, line: HoistLine, schedule: Schedule, job: str, colour: str) -> None:
+    stages = line.recipes[next(one.recipe for one in line.jobs if one.name == job)]
+    stays = [(task, *stages[task.step - 1].time) for task in schedule.tasks if task.job == job]
+    carried = [move for move in schedule.moves if move.job == job]
+    group = {"legendgroup": job, "showlegend": False}
+
+    def level(task: Task, start: object, end: object) -> list[tuple[object, object]]:
+        return [(start, line.units[task.machine]), (end, line.units[task.machine])]
+
+    moves = ([(m.start, line.units[m.origin]), (m.end, line.units[m.destination])] for m in carried)
+    details = [
+        text(
+            f"{job} in {t.machine} from {rounded(t.start)} to {rounded(t.end)}: "
+            f"{rounded(t.end - t.start)}, of {rounded(least)} to {rounded(most)} allowed"
+        )
+        for t, least, most in stays
+        for _ in range(3)
+    ]
+    thick = {
+        "line": {"color": colour, "width": 7},
+        "hovertext": details,
+        "hoverinfo": "text",
+    } | group
+    figure.add_traces(
+        [
+            segments(moves, name=text(job), legendgroup=job, line={"color": colour, "width": 2}),
+            segments((level(t, t.start, t.start + least) for t, least, _ in stays), **thick),
+            segments(
+                (level(t, t.start + least, t.end) for t, least, _ in stays), opacity=0.4, **thick
+            ),
+            segments(
+                (level(t, t.start + most, t.start + most) for t, _, most in stays),
+                mode="markers",
+                marker=_tick(colour),
+                **group,
+            ),
+        ]
+    )

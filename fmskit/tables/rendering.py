@@ -1,0 +1,174 @@
+"""A table as text, as coloured HTML and as LaTeX. Every name is escaped, so that it stays text."""
+
+import re
+from collections.abc import Iterable, Iterator
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fmskit.problem.display import NO_MATH
+from fmskit.tables.cells import NOT_PRINTED, Cell, Value
+
+if TYPE_CHECKING:
+    from fmskit.tables.table import Table
+
+# Tints that read on light and dark pages, and signs for those who cannot tell them apart.
+_TINTS = {
+    "match": "rgba(0,158,115,0.20)",
+    "differs": "rgba(230,159,0,0.28)",
+    "erratum": "rgba(204,60,120,0.32)",
+    "stand-in": "rgba(86,180,233,0.20)",
+    "not comparable": "transparent",
+}
+_SIGNS = {"match": "=", "differs": "≠", "erratum": "!", "stand-in": "~", "not comparable": "·"}
+_EDGE = "border-left:1px solid rgba(125,132,140,0.4);"
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
+}
+
+
+class Layout:
+    """The cells in rows and columns, and a number for each different note."""
+
+    def __init__(self, cells: tuple[Cell, ...]) -> None:
+        at = {(cell.row, cell.column): cell for cell in cells}
+        self.columns = list(dict.fromkeys(cell.column for cell in cells))
+        self.rows = {c.row: [at.get((c.row, column)) for column in self.columns] for c in cells}
+        notes = dict.fromkeys(cell.note for cell in cells if cell.note not in ("", NOT_PRINTED))
+        self.notes = {note: number for number, note in enumerate(notes, start=1)}
+
+    def mark(self, cell: Cell, form: str) -> str:
+        """The number of a cell's note in the given form, if it has one."""
+        return form.format(self.notes[cell.note]) if cell.note in self.notes else ""
+
+
+def _shown(value: Value) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 0.1 else f"{value:g}"
+    if isinstance(value, int) and value > 99_999:
+        return f"{value:,}"
+    return "" if value is None else str(value)
+
+
+def as_text(table: "Table") -> str:
+    """For a terminal."""
+    layout = Layout(table.cells)
+
+    def entry(cell: Cell | None) -> str:
+        if cell is None:
+            return ""
+        printed = (
+            "" if cell.published is None else f"{_shown(cell.published)} {_SIGNS[cell.verdict]} "
+        )
+        return printed + _shown(cell.computed) + layout.mark(cell, " [{}]")
+
+    entries = [list(map(entry, cells)) for cells in layout.rows.values()]
+    key = ", ".join(f"{sign} {verdict}" for verdict, sign in _SIGNS.items())
+    parts = [
+        f"{table.name}: {table.title}",
+        table.recorded,
+        table.remark,
+        f"Printed, then computed ({key}):",
+        pd.DataFrame(entries, list(layout.rows), layout.columns).to_string(),
+        *(f"[{number}] {note}" for note, number in layout.notes.items()),
+        ", ".join(f"{count} {verdict}" for verdict, count in table.counts.items() if count),
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def _latex(text: str) -> str:
+    return re.sub(r"[\\~^<>|\[\]*&%$#_{}]", lambda sign: _LATEX.get(sign[0], "\\" + sign[0]), text)
+
+
+def as_latex(table: "Table") -> str:
+    """A ``tabular`` with its notes, which needs no package."""
+    layout = Layout(table.cells)
+
+    def entry(cell: Cell | None) -> str:
+        if cell is None:
+            return ""
+        values = (value for value in (cell.published, cell.computed) if value is not None)
+        return " / ".join(_latex(_shown(value)) for value in values) + layout.mark(
+            cell, "$^{{{}}}$"
+        )
+
+    verdicts = {cell.note: cell.verdict for cell in table.cells}
+    lines = [
+        rf"\noindent\textbf{{{_latex(table.title)}}} (printed / computed)\par",
+        rf"\begin{{tabular}}{{l{'r' * len(layout.columns)}}}\hline",
+        " & ".join(["", *map(_latex, layout.columns)]) + r" \\ \hline",
+        *(
+            " & ".join([_latex(row), *map(entry, cells)]) + r" \\"
+            for row, cells in layout.rows.items()
+        ),
+        r"\hline\end{tabular}\par",
+        *(rf"{_latex(text)}\par" for text in (table.remark, table.recorded) if text),
+        *(rf"$^{{{n}}}$ {verdicts[note]}: {_latex(note)}\par" for note, n in layout.notes.items()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _tag(name: str, content: str | Iterable[str], style: str = "", **attributes: object) -> str:
+    listed = "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items())
+    return f'<{name} style="{style}"{listed}>{"".join(content)}</{name}>'
+
+
+def as_html(table: "Table") -> str:
+    """Each column as a printed and a computed one side by side, tinted by verdict."""
+    layout = Layout(table.cells)
+    printed = {cell.column for cell in table.cells if cell.published is not None}
+    ours = "stand-in" if table.counts["stand-in"] else "ours"
+
+    def pair(column: str, left: str, right: str, style: str, tip: str = "") -> Iterator[str]:
+        for number, text in enumerate([left, right] if column in printed else [right]):
+            yield _tag("td", text, _EDGE * (number == 0) + f"white-space:nowrap;{style}", title=tip)
+
+    def entry(column: str, cell: Cell | None) -> str:
+        if cell is None:
+            return "".join(pair(column, "", "", ""))
+        sign = f"{_SIGNS[cell.verdict]} " * (cell.verdict in ("differs", "erratum"))
+        computed = (
+            f"{sign}<b>{escape(_shown(cell.computed))}</b>{layout.mark(cell, '<sup> {}</sup>')}"
+        )
+        look = f"background:{_TINTS[cell.verdict]}", f"{cell.verdict}. {cell.note}"
+        return "".join(pair(column, escape(_shown(cell.published)), computed, *look))
+
+    names = (
+        _tag("th", escape(c), _EDGE + "text-align:center", colspan=1 + (c in printed))
+        for c in layout.columns
+    )
+    sides = (
+        cell for column in layout.columns for cell in pair(column, "printed", ours, "opacity:0.7")
+    )
+    head = _tag("tr", ["<th></th>", *names]) + _tag("tr", ["<td></td>", *sides])
+    body = (
+        _tag(
+            "tr",
+            [_tag("th", escape(row), "white-space:nowrap"), *map(entry, layout.columns, cells)],
+        )
+        for row, cells in layout.rows.items()
+    )
+    key = (
+        _tag("span", f"{n} {v}", f"background:{_TINTS[v]};padding:2px 8px")
+        for v, n in table.counts.items()
+        if n
+    )
+    parts = [
+        _tag("p", f"<b>{escape(table.title)}</b> &nbsp; {' '.join(key)}"),
+        _tag(
+            "p", f"{escape(table.remark)} <i>{escape(table.recorded or 'Computed just now.')}</i>"
+        ),
+        _tag("table", _tag("thead", head) + _tag("tbody", body), "margin-left:0"),
+        *(
+            _tag("div", f"<sup>{n}</sup> {escape(note)}", "font-size:90%")
+            for note, n in layout.notes.items()
+        ),
+    ]
+    return f"<div {NO_MATH}>{''.join(parts)}</div>"

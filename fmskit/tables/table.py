@@ -1,0 +1,72 @@
+"""A reproduced table."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from fmskit.loaders.spreadsheets import csv_text
+from fmskit.problem.result import Result
+from fmskit.tables.cells import VERDICTS, Cell, Value
+from fmskit.tables.rendering import Layout, as_html, as_latex, as_text
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """The cells, the results behind them, and for a recorded run where it comes from."""
+
+    name: str
+    title: str
+    cells: tuple[Cell, ...]
+    remark: str = ""
+    results: tuple[Result, ...] = ()
+    #: The command, version and hardware of a recorded run; empty if it was computed just now.
+    recorded: str = ""
+
+    def rows(self) -> list[dict[str, Value]]:
+        """One dictionary for each cell. The notes of a recorded run say that it is one."""
+        origin = f" {self.recorded}" if self.recorded else ""
+        return [
+            {"table": self.name} | asdict(c) | {"note": (c.note + origin).strip()}
+            for c in self.cells
+        ]
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The tidy form: table, row, column, published, computed, verdict and note."""
+        return pd.DataFrame(self.rows(), dtype=object)
+
+    @property
+    def computed(self) -> pd.DataFrame:
+        """Our values in the shape of the printed table."""
+        return self._grid("computed")
+
+    @property
+    def published(self) -> pd.DataFrame:
+        """The printed values."""
+        return self._grid("published").dropna(how="all").dropna(axis="columns", how="all")
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many of the printed values have each verdict."""
+        verdicts = Counter(cell.verdict for cell in self.cells if cell.published is not None)
+        return {verdict: verdicts[verdict] for verdict in VERDICTS}
+
+    def _grid(self, side: str) -> pd.DataFrame:
+        layout = Layout(self.cells)
+        values = [[cell and getattr(cell, side) for cell in row] for row in layout.rows.values()]
+        return pd.DataFrame(values, list(layout.rows), layout.columns).infer_objects()
+
+    def to_csv(self) -> str:
+        """The tidy form as CSV text."""
+        return csv_text(self.frame)
+
+    def to_latex(self) -> str:
+        """A ``tabular`` of printed and computed values, with its notes."""
+        return as_latex(self)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)

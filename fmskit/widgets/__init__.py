@@ -1,0 +1,8 @@
+"""Sliders around the models and charts. There is no scheduling logic here."""
+
+from fmskit.widgets.explorer import explore
+from fmskit.widgets.own_shop import own_shop
+from fmskit.widgets.panel import Panel
+from fmskit.widgets.paper_panels import explore_novas, order_jobs, walk_stw
+
+__all__ = ["Panel", "explore", "explore_novas", "order_jobs", "own_shop", "walk_stw"]

@@ -1,0 +1,170 @@
+"""The frame of every widget: controls, a status line and a chart that follows them."""
+
+import atexit
+import json
+import os
+import threading
+import weakref
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import plotly.graph_objects as go
+
+from fmskit.problem.display import NO_MATH
+from fmskit.problem.errors import InputError
+
+#: Set in the environment, it makes every panel show as a still picture.
+STILL = "FMSKIT_STILL"
+_PLOTLY = "application/vnd.plotly.v1+json"
+panels: "weakref.WeakSet[Panel]" = weakref.WeakSet()
+
+
+@dataclass(frozen=True)
+class View:
+    """What a panel shows. ``status`` and ``note`` are plain text; ``links`` is HTML."""
+
+    status: str
+    figure: go.Figure | None = None
+    note: str = ""
+    is_error: bool = False
+    links: str = ""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The controls' values at one moment. ``stop`` is set once newer ones have come."""
+
+    values: Mapping[str, Any]
+    stop: threading.Event
+    #: Shows something while the work goes on.
+    show: Callable[[View], None]
+
+
+class Panel(widgets.VBox):
+    """Calls ``draw`` off the interface's thread whenever a control changes.
+
+    Only the newest request is ever shown, and an error shows in place of the chart.
+    """
+
+    def __init__(
+        self, controls: Mapping[str, widgets.ValueWidget], draw: Callable[[Request], View]
+    ) -> None:
+        self.controls = dict(controls)
+        self.view = View("")
+        self._draw, self._lock = draw, threading.RLock()
+        self._stop, self._idle = threading.Event(), threading.Event()
+        self._idle.set()
+        self._status, self._chart = widgets.HTML(), widgets.Output()
+        row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+        super().__init__([row, self._status, self._chart])
+        self.add_class("fmskit-panel")
+        panels.add(self)
+        for control in controls.values():
+            control.observe(self._refresh, "value")
+        self._refresh()
+
+    def wait(self, timeout: float | None = None) -> View:
+        """The view for the present values, once it is final."""
+        if not self._idle.wait(timeout):
+            raise TimeoutError("the panel is still working")
+        return self.view
+
+    def close(self) -> None:
+        """Stop any solve, and remove the panel."""
+        self._stop.set()
+        super().close()
+
+    def _refresh(self, _: object = None) -> None:
+        with self._lock:
+            self._stop.set()
+            stop = self._stop = threading.Event()
+            values = {key: control.value for key, control in self.controls.items()}
+            self._request = Request(values, stop, lambda view: self._show(view, stop, "working"))
+            self._status.value = _status_html(View("Working..."), "working")
+            if self._idle.is_set():
+                self._idle.clear()
+                threading.Thread(target=self._serve, name="fmskit panel", daemon=True).start()
+
+    def _serve(self) -> None:
+        """One thread serves a panel, so that quick moves never pile up solves."""
+        while True:
+            request = self._request
+            try:
+                self._show(self._draw(request), request.stop, "done")
+            except Exception as error:
+                cause = (
+                    str(error)
+                    if isinstance(error, InputError)
+                    else f"{type(error).__name__}: {error}"
+                )
+                self._show(View(cause, is_error=True), request.stop, "error")
+            with self._lock:
+                if self._request is request:
+                    self._idle.set()
+                    return
+
+    def _show(self, view: View, stop: threading.Event, state: str) -> None:
+        if stop.is_set():
+            return
+        outputs = (
+            [{"output_type": "display_data", "data": _bundle(view.figure), "metadata": {}}]
+            if view.figure
+            else []
+        )
+        with self._lock:
+            if not stop.is_set():
+                self.view = view
+                # Set as state: capturing a display() call is not safe from a thread.
+                self._chart.outputs = tuple(outputs)
+                self._status.value = _status_html(view, state)
+                if view.figure:
+                    self._chart.layout.min_height = f"{view.figure.layout.height}px"
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        if not os.environ.get(STILL):
+            return super()._repr_mimebundle_(**options)
+        view = self.wait()
+        shown = (
+            (c.description, getattr(c, "label", c.value))
+            for c in self.controls.values()
+            if c.description
+        )
+        settings = "; ".join(
+            f"{name}: {value}" for name, value in shown if len(str(value)) < 60 and value != ()
+        )
+        caption = (
+            "<p><i>Still picture of a widget. "
+            f"{escape(settings)}</i></p>{_status_html(view, 'error' if view.is_error else 'done')}"
+        )
+        chart = (
+            view.figure.to_html(
+                full_html=False, include_plotlyjs=False, config={"staticPlot": True}
+            )
+            if view.figure
+            else ""
+        )
+        return {"text/html": caption + chart}
+
+
+def _bundle(figure: go.Figure) -> dict[str, Any]:
+    return {_PLOTLY: json.loads(figure.to_json()) | {"config": {"displaylogo": False}}}
+
+
+def _status_html(view: View, state: str) -> str:
+    colour = "color:#D55E00;" * view.is_error
+    note = f"<br>{escape(view.note)}" if view.note else ""
+    body = f'<b style="{colour}">{escape(view.status)}</b>{note}{view.links}'
+    return (
+        f'<div {NO_MATH} data-state="{state}" style="line-height:1.5;min-height:3em">{body}</div>'
+    )
+
+
+@atexit.register
+def _stop_all() -> None:
+    """A solver that still runs while the interpreter shuts down can crash it."""
+    for panel in list(panels):
+        panel._stop.set()
+        panel._idle.wait(5)

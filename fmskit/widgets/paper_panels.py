@@ -1,0 +1,117 @@
+"""Panels for single papers: the STW trace, the simulator, and the tp experiment."""
+
+from collections.abc import Sequence
+
+import ipywidgets as widgets
+
+from fmskit.models import novas
+from fmskit.models.bilge.stw import Trace
+from fmskit.models.lacomme.simulator import DISPATCH_RULES, simulate
+from fmskit.models.variants import variant
+from fmskit.plotting.time_windows import windows_chart
+from fmskit.plotting.timeline import gantt
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import rounded
+from fmskit.widgets import controls
+from fmskit.widgets.explorer import solved
+from fmskit.widgets.panel import Panel, Request, View
+
+
+def walk_stw(trace: Trace) -> Panel:
+    """A slider through the iterations of one run of the sliding-time-window heuristic."""
+
+    def draw(request: Request) -> View:
+        step = trace.iterations[request.values["iteration"] - 1]
+        note = (
+            "That is within the fleet, so the heuristic stops."
+            if trace.schedule
+            else "No arc can be linked."
+        )
+        if step.arc:
+            how = (
+                f"the makespan rises by {rounded(step.increase)}"
+                if step.increase
+                else "sliding the windows is enough"
+            )
+            note = f"Next, trip {step.arc[1]} is made to follow trip {step.arc[0]}: {how}."
+        status = (
+            f"Iteration {step.number} of {len(trace.iterations)}: these starting times need "
+            f"{len(step.routes)} vehicles"
+        )
+        return View(status, windows_chart(trace, step.number), note)
+
+    return Panel(
+        {"iteration": controls.count_slider("Iteration", 1, 1, len(trace.iterations))}, draw
+    )
+
+
+def order_jobs(shop: Shop, sequence: Sequence[str] | None = None) -> Panel:
+    """Type an input sequence and see the simulator run it, with sliders for speed, buffers
+    and N."""
+    order = " ".join(simulate(shop, sequence).sequence)
+    jobs, wide = len(shop.jobs), {"description_width": "initial"}
+    inputs = {
+        "speed": controls.speed_slider(),
+        "buffer": controls.buffer_slider(shop),
+        "max_jobs": controls.count_slider("Jobs inside, N", shop.max_jobs or jobs, 1, jobs),
+        "sequence": widgets.Text(
+            order,
+            description="Input sequence",
+            continuous_update=False,
+            style=wide,
+            layout={"width": "584px"},
+        ),
+        "rule": widgets.Dropdown(
+            options=list(DISPATCH_RULES),
+            description="Dispatch rule",
+            style=wide,
+            layout={"width": "250px"},
+        ),
+    }
+
+    def draw(request: Request) -> View:
+        values = request.values
+        varied = variant(
+            shop,
+            speed=values["speed"],
+            max_jobs=values["max_jobs"],
+            **controls.buffer_setting(values["buffer"]),
+        )
+        assert isinstance(varied, Shop)
+        run = simulate(varied, values["sequence"], values["rule"])
+        figure, end = gantt(varied, run.history), rounded(run.history.makespan)
+        if run.deadlock:
+            figure.update_layout(title={"text": f"Up to the deadlock at {end}"})
+            return View(f"Deadlock at {end}", figure, "; ".join(run.deadlock) + ".")
+        empty = sum(trip.end - trip.start for trip in run.history.moves if trip.job is None)
+        blocked = sum(task.leave - task.end for task in run.history.tasks)
+        return View(
+            f"Makespan {end}",
+            figure,
+            f"The vehicle drives empty for {rounded(empty)}; machines are blocked for "
+            f"{rounded(blocked)}.",
+        )
+
+    return Panel(inputs, draw)
+
+
+def explore_novas(shop: Shop, time_limit: float = 10) -> Panel:
+    """Speed in m/min with its tp ratio, buffer size, and a switch for empty trips."""
+    inputs = {
+        "speed": controls.slider("AGV speed, m/min", range(40, 121, 10), 40),
+        "buffer": controls.buffer_slider(shop),
+        "empty": widgets.Checkbox(True, description="Empty trips take time", indent=False),
+    }
+
+    def draw(request: Request) -> View:
+        values = request.values
+        varied = novas.scenario(shop, 2 if values["empty"] else 1, values["speed"])
+        note = f"tp = {novas.tp_ratio(varied):.3f}."
+        return solved(
+            variant(varied, **controls.buffer_setting(values["buffer"])),
+            request,
+            time_limit=time_limit,
+            note=note,
+        )
+
+    return Panel(inputs, draw)

@@ -1,0 +1,50 @@
+import json
+
+import pandas as pd
+import pytest
+
+import fmskit
+from fmskit import course
+
+
+def test_a_seed_gives_one_shop_and_seeds_differ():
+    assert course.design_shop(7) == course.design_shop("7")
+    assert len({course.design_shop(seed).jobs for seed in range(100)}) == 100
+
+
+def test_a_class_is_graded_into_one_table(run, tmp_path):
+    (tmp_path / "class").mkdir()
+    for seed in ("=1+1", "b", "c"):
+        result = fmskit.solve(
+            course.design_shop(seed).with_vehicles(2).with_speed(1.5).with_buffers(1, 1), "cp"
+        )
+        path = course.submit(
+            f"class/{seed[-1]}.json", seed, result, vehicles=2, speed=1.5, buffer=1
+        )
+    honest = json.loads(path.read_text())
+    (tmp_path / "class/d.json").write_text(
+        json.dumps(honest | {"design": honest["design"] | {"speed": 1}})
+    )
+    (tmp_path / "class/e.json").write_text("my notes")
+    assert run("grade", "class", "--out", "grades.csv")[0] == 0
+    grades = pd.read_csv("grades.csv")
+    assert list(grades.valid) == [True, True, True, False, False]
+    assert grades.seed[0] == "'=1+1" and grades.score[2] == pytest.approx(
+        float(result.makespan) + 33
+    )
+    assert (
+        "takes exactly" in grades.remarks[3] and "Another file has this seed" in grades.remarks[3]
+    )
+    assert "not valid JSON" in grades.remarks[4]
+
+
+def test_a_submission_must_fit_its_design(tmp_path):
+    result = fmskit.solve(course.design_shop(1).with_speed(2), "dispatch")
+    for design, message in (({"speed": 1}, "does not fit"), ({"speed": 9}, "not on offer")):
+        with pytest.raises(fmskit.InputError, match=message):
+            course.submit(tmp_path / "mine.json", 1, result, vehicles=1, buffer=2, **design)
+
+
+def test_a_failing_answer_is_a_verdict():
+    verdict = course.grade("gap", lambda found, best: found / 0)
+    assert not verdict and "ZeroDivisionError" in verdict.message

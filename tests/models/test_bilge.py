@@ -1,0 +1,88 @@
+from itertools import product
+
+import pytest
+
+import fmskit
+from fmskit.models import bilge
+from tests.models.test_exact import THESIS_OPTIMA
+from tests.support.examples import job, random_shop
+
+
+def a_shop(seed, jobs=4):
+    shop = random_shop(
+        seed,
+        jobs=jobs,
+        steps=3,
+        machines=3,
+        longest=9,
+        least=int(seed % 4 > 0),
+        vehicles=1 + seed % 3,
+    )
+    return shop.without_transport() if seed % 10 == 9 else shop.with_speed(1 + seed % 2 / 2)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_heuristics_are_valid_and_no_shorter_than_the_optimum(seed):
+    shop = a_shop(seed)
+    generators = ("active", "non-delay")
+    schedules = [
+        bilge.dispatch(shop, *v).schedule for v in product(generators, ("SPT", "MWKR", "LWKR"))
+    ]
+    schedules += [
+        fmskit.solve(shop, "stw", generator=generator, seed_rule=rule, iterations=3).schedule
+        for generator, rule in product(generators, ("makespan", "conflict"))
+    ]
+    best = fmskit.solve(shop, "cp").makespan
+    for schedule in schedules:
+        assert fmskit.check(shop, schedule) == []
+        assert schedule.makespan >= best
+
+
+@pytest.mark.parametrize("vehicles", [1, 2, 3, 9])
+def test_stw_ends_within_any_fleet_and_its_cost_never_rises(ex11, vehicles):
+    trace = bilge.slide_windows(bilge.machine_schedule(ex11.with_vehicles(vehicles)))
+    costs = [step.cost for step in trace.iterations]
+    assert costs == sorted(costs, reverse=True)
+    assert len(trace.iterations[-1].routes) <= vehicles
+    assert all(
+        w.ept <= w.st <= w.lpt and w.eh <= w.st <= w.lh
+        for step in trace.iterations
+        for w in step.windows
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_stw_fits_even_one_vehicle(seed):
+    shop = random_shop(seed, jobs=4, steps=3, machines=3, longest=9, metric=True, vehicles=1)
+    assert fmskit.check(shop, bilge.slide_windows(bilge.machine_schedule(shop)).schedule) == []
+
+
+def test_stw_stops_at_its_upper_bound(ex11):
+    assert bilge.slide_windows(bilge.machine_schedule(ex11), upper_bound=90).schedule is None
+
+
+def test_the_iterative_procedure_is_as_good_as_the_thesis():
+    runs = fmskit.sweep(list(THESIS_OPTIMA), method="stw", time_limit=600)
+    assert sum(THESIS_OPTIMA.values()) <= runs.makespan.sum() <= 2410
+
+
+@pytest.mark.parametrize("name", ["EX11", "EX12", "EX13"])
+def test_the_milp_proves_the_optimum(name):
+    result = fmskit.solve(fmskit.load(name), "milp", 600)
+    assert (result.status, result.makespan) == ("optimal", THESIS_OPTIMA[name])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_milp_equals_cp_sat(seed):
+    milp, cp = (fmskit.solve(a_shop(seed, jobs=3), method) for method in ("milp", "cp"))
+    assert (milp.status, milp.makespan) == ("optimal", cp.makespan)
+
+
+def test_the_milps_other_objectives(ex11):
+    shop = ex11.with_settings(jobs=[job("long", ("M1", 10)), job("short", ("M1", 1))])
+    # Both arrive at 6. The short job first ends them at 7 and 17, the long one first at 16 and 17.
+    flow = fmskit.solve(shop, "milp", objective="mean_flow_time")
+    late = fmskit.solve(
+        shop.with_due_dates({"long": 18, "short": 30}), "milp", objective="max_lateness"
+    )
+    assert (flow.status, flow.value, late.status, late.value) == ("optimal", 12, "optimal", -2)

@@ -1,0 +1,99 @@
+import pytest
+
+import fmskit
+from fmskit import plotting
+from fmskit.models import bilge, lacomme
+from fmskit.plotting.floor_plan import moment, station_places
+from fmskit.plotting.style import job_colours
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    shop = fmskit.load("lacomme-n10-N8").with_buffers(1, 1)
+    return shop, lacomme.simulate(shop).schedule
+
+
+def test_the_gantt_chart_draws_everything_in_its_lane(crowded):
+    shop, schedule = crowded
+    figure = fmskit.gantt(shop, schedule)
+    bars = {trace.name: trace for trace in figure.data if trace.showlegend is False}
+    assert {"M1 in", "M1", "M1 out", "V1"} <= set(figure.layout.yaxis.ticktext)
+    assert list(bars["operation"].base) == list(schedule.operations.start)
+    assert len(bars["loaded trip"].x) + len(bars["empty trip"].x) == len(schedule.trips)
+    assert len(bars["waiting"].x) + len(bars["blocking"].x) == len(schedule.waits)
+    assert (
+        len({bars[kind].marker.pattern.shape for kind in ("operation", "empty trip", "blocking")})
+        == 3
+    )
+    assert "fitted assumption" in figure.layout.title.text
+
+
+def test_each_job_has_its_own_colour():
+    assert len(set(job_colours(map(str, range(50))).values())) == 50
+
+
+def test_a_result_without_a_schedule_says_why():
+    with pytest.raises(fmskit.InputError, match="it is infeasible"):
+        fmskit.gantt(fmskit.solve(fmskit.load("P1").with_settings(magazine_slots=1)))
+
+
+def test_the_floor_follows_the_schedule(crowded):
+    shop, schedule = crowded
+    places = station_places(shop)
+    for wait in schedule.each_wait():
+        now = moment(shop, schedule, places, (wait.start + wait.end) / 2)
+        assert now.parts[wait.job][1] == f"{wait.kind} at {wait.machine}"
+        assert wait.kind != "blocking" or wait.machine in now.blocked
+    for trip in schedule.moves:
+        now = moment(shop, schedule, places, (trip.start + trip.end) / 2)
+        assert now.vehicles["V1"][1] == ("loaded" if trip.job else "empty")
+        assert not trip.job or now.parts[trip.job][0] == now.vehicles["V1"][0]
+    assert len(fmskit.animate(shop, schedule, frames=10).frames) == 11
+
+
+def test_stations_are_placed_by_their_travel_times(ex11):
+    in_a_row = [[10 * abs(a - b) for b in (0, 3, 1, 4, 2)] for a in (0, 3, 1, 4, 2)]
+    places = station_places(ex11.with_settings(travel=in_a_row))
+    assert sorted(places, key=places.get) == ["LU", "M2", "M4", "M1", "M3"]
+
+
+def test_only_a_valid_schedule_is_played(ex11, ex11_result):
+    with pytest.raises(fmskit.InputError, match="only a valid schedule"):
+        fmskit.animate(ex11.with_speed(2), ex11_result.schedule)
+
+
+def test_the_time_way_diagram_shows_zones_and_windows():
+    figure = plotting.time_way(fmskit.solve(fmskit.load("aircraft-2-hoists")))
+    assert {note.text for note in figure.layout.annotations} == {
+        "zone of r1",
+        "zone of r2",
+        "shared unit j7",
+    }
+    assert any(
+        "of 10 to 15 allowed" in text for trace in figure.data for text in trace.hovertext or ()
+    )
+
+
+def test_the_magazine_chart_has_every_slot():
+    result = fmskit.solve(fmskit.load("P1").without_transport())
+    slots = sum(
+        load.copies * result.problem.tools[load.tool].slots for load in result.schedule.magazines
+    )
+    assert sum(plotting.magazine_chart(result).data[0].x) == slots
+
+
+def test_charts_of_searches(ex11, crowded):
+    trace = bilge.slide_windows(bilge.machine_schedule(ex11))
+    assert plotting.windows_chart(trace).data[-1].name == "arc brought in"
+    tree = lacomme.branch_and_bound(lacomme.job_mix(crowded[0], 4))
+    assert sum(len(trace.x) for trace in plotting.search_tree(tree).data[1:]) == tree.generated
+    assert sum(plotting.pruning_chart({"LB2": tree}).data[0].y) == tree.pruned
+
+
+def test_a_heat_map_marks_what_is_not_proven(ex11):
+    runs = fmskit.sweep(
+        ex11.with_settings(caveat="stand-in"), speed=[1, 2], buffer=[0, None], method="dispatch"
+    )
+    figure = plotting.heat_map(runs)
+    assert figure.data[0].y == ("0", "no limit") and "stand-in" in figure.layout.title.text
+    assert figure.data[0].text[0][0] == "error" and figure.data[0].text[1][0].startswith("≤")

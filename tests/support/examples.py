@@ -1,0 +1,126 @@
+"""Seeded random problems, and the paths of the test data."""
+
+import csv
+import random
+from fractions import Fraction
+from pathlib import Path
+
+from fmskit import HoistLine, Shop
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+
+
+def expected(folder):
+    with (DATA / folder / "expected.csv").open() as file:
+        return [
+            (
+                DATA / folder / row["file"],
+                row["status"],
+                Fraction(row["makespan"]) if row["makespan"] else None,
+            )
+            for row in csv.DictReader(file)
+        ]
+
+
+def job(name, *steps):
+    return {"name": name, "operations": [[{"machine": m, "time": t}] for m, t in steps]}
+
+
+def random_shop(
+    seed, jobs=3, steps=2, machines=2, longest=4, options=1, least=1, metric=False, **settings
+):
+    """Unless ``metric``, detours can be shorter. With ``least=0`` some things take no time."""
+    dice = random.Random(seed)
+    stations = ["LU", *(f"M{n}" for n in range(1, machines + 1))]
+
+    def matrix():
+        low = (longest + 1) // 2 if metric else least
+        return [[dice.randint(low, longest) * (a != b) for b in stations] for a in stations]
+
+    def operation():
+        chosen = dice.sample(stations[1:], dice.randint(1, options))
+        return [
+            {"machine": machine, "time": dice.randint(least, longest + 2)} for machine in chosen
+        ]
+
+    drawn = {
+        "stations": stations,
+        "travel": matrix(),
+        "empty_travel": None if metric or dice.random() < 0.5 else matrix(),
+        "handling": dice.choice([0, 0, 1]),
+        "vehicles": dice.randint(1, 2),
+        "vehicle_start": dice.choice([None, *stations]),
+        "return_trip": dice.choice(["none", "scheduled", "counted"]),
+        "jobs": [
+            {
+                "name": f"J{n + 1}",
+                "operations": [operation() for _ in range(dice.randint(1, steps))],
+            }
+            for n in range(jobs)
+        ],
+    }
+    return Shop(**(drawn | settings))
+
+
+def with_random_limits(shop, seed, tools=True):
+    dice = random.Random(f"limits {seed}")
+    limits = {
+        "input_buffer": dice.choice([None, 0, 0, 1]),
+        "output_buffer": dice.choice([None, 0, 0, 1]),
+        "max_jobs": dice.choice([None, None, 1, 2]),
+    }
+    if tools:
+        limits["pickup_at_once"] = dice.random() < 0.3
+    if tools and dice.random() < 0.4:
+        limits["tools"] = {
+            t: {
+                "life": dice.randint(4, 9),
+                "slots": dice.randint(1, 2),
+                "copies": dice.randint(2, 4),
+            }
+            for t in "ab"
+        }
+        limits["magazine_slots"] = dice.randint(3, 6)
+        limits["jobs"] = [
+            {
+                "name": j.name,
+                "operations": [
+                    [{"machine": o.machine, "time": o.time, "tool": dice.choice("ab")} for o in ops]
+                    for ops in j.operations
+                ],
+            }
+            for j in shop.jobs
+        ]
+    return shop.with_settings(**limits)
+
+
+def random_line(seed, jobs=3, hoists=None, least=1):
+    """Every recipe stops at u2, so that two hoists can hand over there."""
+    dice = random.Random(seed)
+
+    def stage(*units):
+        time, transfer = dice.randint(least, 6), dice.randint(least, 2)
+        return {
+            "units": units,
+            "time": [time, time + dice.randint(0, 4)],
+            "transfer": [transfer, transfer + dice.randint(0, 2)],
+        }
+
+    def recipe():
+        before = dice.choice(
+            [[], [stage("u1")], [stage("u1"), stage("u1")], [stage("u2"), stage("u1")]]
+        )
+        after = dice.choice([[], [stage("u3", "u4")], [stage("u2")], [stage("u4")]])
+        return [*before, stage("u2"), *after, stage("u5")]
+
+    line = HoistLine(
+        units={f"u{n}": n for n in range(6)},
+        start="u0",
+        empty_pace=dice.choice([0, 0.25, 0.5, 2]),
+        hoists=[],
+        recipes={"a": recipe(), "b": recipe()},
+        jobs=[{"name": f"i{n}", "recipe": dice.choice("ab")} for n in range(jobs)],
+    )
+    count = dice.randint(0, 2) if hoists is None else hoists
+    return line.with_zones(*["u2"][: count - 1]) if count else line

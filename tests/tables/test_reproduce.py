@@ -1,0 +1,116 @@
+import io
+import json
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import fmskit
+from fmskit import tables
+from fmskit.tables.cells import compared
+from fmskit.tables.recording import record
+from tests.support.examples import ROOT
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+def cell(table, row, column):
+    return next(c for c in table.cells if (c.row, c.column) == (row, column))
+
+
+def test_the_ratios_of_table_8_1():
+    table = fmskit.reproduce("bilge-8.1")
+    assert {c.row: c.computed for c in table.cells if c.verdict == "differs"} == {
+        "EX23": 0.53,
+        "EX24": 0.76,
+        "EX33": 0.52,
+        "EX51": 0.85,
+        "EX54": 1.06,
+    }
+    assert table.computed["optimum"].sum() == 2295
+
+
+def test_one_reading_gives_half_of_table_8_2():
+    versions = [c for c in fmskit.reproduce("bilge-8.2").cells if c.column.endswith(("SPT", "WKR"))]
+    assert len(versions) == 132 and sum(c.verdict == "match" for c in versions) >= 65
+
+
+def test_the_stw_example():
+    table = fmskit.reproduce("bilge-stw-example")
+    assert {c.verdict for c in table.cells if c.row.startswith("figure")} == {"match"}
+    assert cell(table, "iteration 1", "cost").computed == 10016
+    assert [cell(table, "figure 5.3", column).computed for column in ("cost", "makespan")] == [
+        4042,
+        104,
+    ]
+
+
+def test_errata_are_shown_by_proof():
+    assert (
+        "shorter than 100"
+        in cell(fmskit.reproduce("bilge-8.3", only=["EX21"]), "EX21", "minimum makespan").note
+    )
+    table = fmskit.reproduce("bilge-8.5")
+    errata = {(c.row, c.published): c.note for c in table.cells if c.verdict == "erratum"}
+    assert "implies 146" in errata["EX230A", 142] and "t = 4.8" in errata["paired t-test: t", 4.5]
+
+
+def test_quick_tables_of_the_other_papers():
+    assert list(fmskit.reproduce("novas-tp").computed["tp"]) == [0.13, 0.09, 0.07, 0.05, 0.04]
+    assert fmskit.reproduce("novas-2").computed.loc["60 m/min, from LU", "m1"] == pytest.approx(
+        22 / 3, abs=1e-4
+    )
+    assert list(fmskit.reproduce("aguirre-3").computed["makespan"]) == [157, 161.2, 160.05]
+    row = fmskit.reproduce("lacomme-1", only=["lacomme-n10-N2"])
+    assert row.cells[0].verdict == "match" and "fitted assumption" in row.cells[0].note
+
+
+def test_stand_ins_never_match_or_differ():
+    live = fmskit.reproduce("novas-3", only=["P1"], time_limit=1)
+    for table in (live, *(fmskit.reproduce(f"novas-{n}", recorded=True) for n in (3, 4, 5))):
+        assert {c.verdict for c in table.cells} == {"stand-in", "not comparable"}
+
+
+@pytest.mark.parametrize("name", tables.TABLES)
+def test_recorded_tables_say_so_and_explain_each_difference(name):
+    table = fmskit.reproduce(name, recorded=True)
+    assert f"fmskit reproduce {name}" in table.recorded and table.recorded in table._repr_html_()
+    assert all(c.note for c in table.cells if c.verdict != "match")
+
+
+def test_a_recorded_schedule_is_checked_again(tmp_path):
+    path = tmp_path / "aguirre-3.json"
+    record(fmskit.reproduce("aguirre-3", recorded=True), path, "a command")
+    document = json.loads(path.read_text())
+    document["runs"][0]["result"]["schedule"]["makespan"] = 150
+    path.write_text(json.dumps(document))
+    with pytest.raises(
+        fmskit.InputError, match="stored schedule of aircraft-0-hoists is not valid"
+    ):
+        fmskit.reproduce("aguirre-3", recorded=tmp_path)
+
+
+def test_exports_keep_names_as_text():
+    table = replace(
+        fmskit.reproduce("novas-tp"), cells=(compared(r"=\input{x}_<b>", "50%", "1", 2),)
+    )
+    assert pd.read_csv(io.StringIO(table.to_csv())).iloc[0].tolist()[1:6] == [
+        r"'=\input{x}_<b>",
+        "50%",
+        1,
+        2,
+        "differs",
+    ]
+    assert (
+        r"=\textbackslash{}input\{x\}\_\textless{}b" in table.to_latex()
+        and r"50\%" in table.to_latex()
+    )
+    assert "_&lt;b&gt;" in table._repr_html_()
+
+
+def test_the_docs_give_the_recorded_scoreboard():
+    board = tables.scoreboard()
+    page, readme = (ROOT / "docs/scoreboard.md").read_text(), (ROOT / "README.md").read_text()
+    for name, counts in board.iterrows():
+        assert f"| {name} | {' | '.join(map(str, counts))} |" in page
+    assert f"| {' | '.join(map(str, board.loc['total']))} |" in readme

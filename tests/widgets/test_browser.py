@@ -1,0 +1,115 @@
+"""The course as a student meets it: real JupyterLab in headless Chromium."""
+
+import os
+import urllib.error
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+import fmskit
+from fmskit.loaders.template import write_template
+from tests.support.browser import (
+    PATIENCE,
+    chromium_page,
+    fetch,
+    find_chromium,
+    jupyterlab,
+    nudge,
+    run_all,
+    settled,
+)
+
+EVERY_WIDGET = [
+    "import fmskit\nfrom fmskit import widgets\nfrom fmskit.models import bilge\nshop = "
+    "fmskit.load('EX11')",
+    "widgets.walk_stw(bilge.slide_windows(bilge.machine_schedule(shop)))",
+    "widgets.order_jobs(fmskit.load('lacomme-n10-N4'))",
+    "widgets.explore_novas(fmskit.load('P1'))",
+    "fmskit.explore(fmskit.load('aircraft-2-hoists'))",
+    "widgets.own_shop()",
+    "fmskit.animate(fmskit.solve(shop))",
+]
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory, compiled):
+    if not find_chromium():
+        reason = "no Chromium on the PATH or in FMSKIT_CHROMIUM, so JupyterLab cannot be driven"
+        (pytest.fail if os.environ.get("FMSKIT_REQUIRE_BROWSER") else pytest.skip)(reason)
+    folder = tmp_path_factory.mktemp("course")
+    nbformat.write(
+        nbformat.v4.new_notebook(
+            cells=[*map(nbformat.v4.new_code_cell, EVERY_WIDGET)],
+            metadata={"kernelspec": {"name": "python3", "display_name": "Python"}},
+        ),
+        folder / "widgets.ipynb",
+    )
+    with jupyterlab(folder, tmp_path_factory.mktemp("home")) as server:
+        yield server
+
+
+@pytest.fixture
+def page(lab):
+    with chromium_page() as page:
+        yield page
+        assert (
+            page.locator(
+                "[data-mime-type='application/vnd.jupyter.error'], [data-state=error]"
+            ).count()
+            == 0
+        )
+
+
+def shows(locator, text):
+    expect(locator).to_contain_text(text, timeout=PATIENCE)
+
+
+def test_the_server_wants_its_token(lab):
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        fetch(f"{lab[0]}/api/contents")
+
+
+def test_the_first_notebook_solves_again_as_sliders_move(lab, page, ex11):
+    run_all(page, "{}/?token={}".format(*lab))
+    panel = page.locator(".fmskit-panel")
+    shows(settled(panel), "Makespan 96: optimal")
+    shows(panel.locator(".gtitle"), "makespan 96")
+
+    nudge(panel, "AGV speed", 3)
+    faster = fmskit.solve(ex11.with_speed(2)).makespan
+    assert faster < 96
+    shows(panel.locator("[data-state=done]"), f"Makespan {faster}: optimal")
+    shows(panel.locator(".gtitle"), f"makespan {faster} ")
+
+    for slider, steps in (("AGV speed", -5), ("AGV speed", 2), ("AGVs", -1), ("Buffer size", -2)):
+        nudge(panel, slider, steps)
+    last = fmskit.solve(ex11.with_vehicles(1).with_buffers(3, 3)).makespan
+    shows(panel.locator("[data-state=done]"), f"Makespan {last}: optimal")
+    shows(panel.locator(".gtitle"), f"makespan {last} ")
+
+
+def test_every_widget_renders_and_responds(lab, page, tmp_path):
+    run_all(page, "{}/lab/tree/widgets.ipynb?reset&token={}".format(*lab))
+    for number, slider in enumerate(
+        ["Iteration", "AGV speed", "AGV speed", "Hoist speed", "AGV speed"]
+    ):
+        panel = page.locator(".fmskit-panel").nth(number)
+        settled(panel)
+        before = panel.locator(".gtitle").text_content()
+        nudge(panel, slider)
+        expect(panel.locator(".gtitle")).not_to_have_text(before, timeout=PATIENCE)
+        settled(panel)
+
+    with page.expect_file_chooser() as chooser:
+        panel.locator(".widget-upload").click()
+    chooser.value.set_files(write_template(tmp_path / "line.xlsx", "hoist_line"))
+    shows(panel.locator(".gtitle"), "my line")
+    with page.expect_download() as download:
+        settled(panel).get_by_text("JSON").click()
+    assert fmskit.load_schedule(download.value.path()).instance == "my line"
+
+    floor = page.locator(".js-plotly-plot").last
+    floor.scroll_into_view_if_needed()
+    floor.locator(".updatemenu-button", has_text="Play").click()
+    shows(floor.locator(".slider-group > .slider-label"), "time 96")

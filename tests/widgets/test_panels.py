@@ -1,0 +1,102 @@
+import datetime
+import threading
+
+import ipywidgets
+import pytest
+
+import fmskit
+from fmskit import widgets
+from fmskit.loaders.template import write_template
+from fmskit.widgets.panel import View
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+def after(panel, **values):
+    for key, value in values.items():
+        panel.controls[key].value = value
+    return panel.wait(120)
+
+
+def test_stale_work_is_cancelled_and_never_shown():
+    slider, began, seen = ipywidgets.IntSlider(0), threading.Event(), []
+
+    def draw(request):
+        seen.append(threading.current_thread())
+        if request.values["n"] == 0:
+            began.set()
+            assert request.stop.wait(60)
+        return View(str(request.values["n"]))
+
+    panel = widgets.Panel({"n": slider}, draw)
+    began.wait(60)
+    assert after(panel, n=7).status == "7"
+    assert len(seen) == 2 and threading.main_thread() not in seen
+
+
+def test_an_error_shows_in_place_as_text():
+    def draw(_):
+        raise ValueError("<b>no</b>")
+
+    panel = widgets.Panel({}, draw)
+    assert panel.wait(60).is_error
+    assert "ValueError: &lt;b&gt;no" in panel.children[1].value
+
+
+def test_the_explorer_follows_all_three_sliders(ex11):
+    panel = fmskit.explore(ex11, time_limit=60)
+    assert panel.wait(120).status.startswith("Makespan 96: optimal, bound 96")
+    best = fmskit.solve(ex11.with_speed(2).with_buffers(0, 0).with_vehicles(1)).makespan
+    assert after(panel, speed=2, buffer=0, vehicles=1).status.startswith(
+        f"Makespan {best}: optimal"
+    )
+
+
+def test_the_explorer_says_when_it_changes_method(ex11):
+    view = after(fmskit.explore(ex11, "dispatch"), buffer=1)
+    assert "cannot honour input_buffer = 1" in view.note and "exact model's answer" in view.note
+    assert "(auto," in view.status
+
+
+def test_the_line_explorer():
+    panel = fmskit.explore(fmskit.load("aircraft-2-hoists"), time_limit=60)
+    assert [after(panel, hoists=count).status.split(":")[0] for count in (2, 1, 0)] == [
+        "Makespan 160.05",
+        "Makespan 161.2",
+        "Makespan 157",
+    ]
+    assert not after(panel, hoists=3).is_error
+    assert "no hoist's zone covers" in after(panel, hoists=2, boundary="j9").status
+
+
+def test_the_simulator_panel_shows_deadlocks_and_typing_errors():
+    panel = widgets.order_jobs(fmskit.load("lacomme-n10-N4"))
+    assert "waits for" in after(panel, buffer=0).note
+    assert "leaves out" in after(panel, sequence="J1").status
+
+
+def test_the_tp_ratio_is_live():
+    assert after(widgets.explore_novas(fmskit.load("P1")), speed=120, empty=False).note.startswith(
+        "tp = 0.045"
+    )
+
+
+def test_own_shop_edits_and_uploads(tmp_path):
+    panel = widgets.own_shop()
+    assert 'download="schedule.xlsx"' in panel.wait(120).links
+    typed = panel.controls["operations"].value.replace("Saw", "Sow", 1)
+    assert "operations.csv line 2: machine 'Sow'" in after(panel, operations=typed).status
+    files = [path for path in write_template(tmp_path) if path.suffix == ".csv"]
+    now = datetime.datetime.now(datetime.UTC)
+    upload = [
+        {
+            "name": f.name,
+            "type": "",
+            "size": 1,
+            "content": memoryview(f.read_bytes()),
+            "last_modified": now,
+        }
+        for f in reversed(files)
+    ]
+    assert after(panel, upload=upload).status.startswith("Makespan 44: optimal")
+    assert panel.controls["operations"].value == typed
