@@ -121,7 +121,7 @@ def test_a_deadlock_names_who_waits_for_whom(ex11):
 
 
 def test_the_dispatch_rules_differ():
-    shop = fmskit.load("lacomme-n10-N8")
+    shop = fmskit.load("lacomme-n10-N6")
     ends = {
         rule: lacomme.simulate(shop, rule=rule).makespan
         for rule in ("fifo", "shortest travel", "longest queue")

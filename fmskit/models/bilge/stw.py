@@ -1,8 +1,8 @@
 """The sliding-time-window heuristic (chapter 5): find vehicles for a given machine schedule."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -110,18 +110,16 @@ class _Slack:
     """The windows at one iteration, and how far they can slide without breaking a route."""
 
     def __init__(
-        self, seed: MachineSchedule, solution: FixedSolution, times: Times, makespan: Time
-    ) -> None:
+        self, seed: MachineSchedule, solution: FixedSolution, times: Times, makespan: Time, kept: Iterable[Arc]) -> None:
         self.seed, self.solution, self.times = seed, solution, times
         jobs, machines = [*windows.job_precedences(seed)], [*windows.machine_precedences(seed)]
         routes = [*windows.route_precedences(seed, solution.routes)]
         # The times on hand obey every precedence, so they put the events in a fitting order.
         place = {i: number for number, i in enumerate(seed.order)}
         order = {event: (time, place[event[1]], event[0] == "c") for event, time in times.items()}
-        handling, self.whole = (
-            Network(order, jobs + routes),
-            Network(order, jobs + machines + routes),
-        )
+        links = [p for p in windows.route_precedences(seed, kept) if order[p[0]] < order[p[1]]]
+        handling = Network(order, jobs + routes)
+        self.whole = Network(order, jobs + machines + routes + links)
         self.latest_completion = Network(order, jobs + machines).pulled(
             dict.fromkeys(times, makespan)
         )
@@ -195,22 +193,23 @@ def slide_windows(
 ) -> Trace:
     """The algorithm of section 5.5, with a record of every iteration.
 
-    It always ends: the cost never rises, and no arc is brought in twice at one cost.
+    It always ends: the cost never rises, and an arc that is brought in stays until the cost falls.
     """
     times, makespan = _earliest_times(seed), seed.makespan
     iterations: list[Iteration] = []
     conflicts: Counter[str] = Counter()
-    tried: set[tuple[Time, Arc]] = set()
+    brought_in: dict[Time, list[Arc]] = defaultdict(list)
     while True:
         solution = fixed_problem(seed, _part(times, "ST"))
-        slack = _Slack(seed, solution, times, makespan)
+        kept = brought_in[solution.cost]
+        slack = _Slack(seed, solution, times, makespan, kept)
         solved, choice = len(solution.routes) <= seed.shop.vehicles, None
         if not solved and not cancelled():
             costs = condition_a(seed, solution)
             arcs = (
                 a
                 for a in condition_b(seed, solution, costs, conflicts)
-                if (solution.cost, a) not in tried
+                if a not in kept
             )
             choice = _choose_arc(slack, {arc: costs[arc] for arc in arcs}, upper_bound - makespan)
         arc, increase = choice or (None, 0)
@@ -218,7 +217,7 @@ def slide_windows(
         iterations.append(Iteration(len(iterations) + 1, *record))
         if arc is None:
             return Trace(seed, tuple(iterations), _schedule(slack) if solved else None, conflicts)
-        tried.add((solution.cost, arc))
+        kept.append(arc)
         times, makespan = slack.slid(arc), makespan + increase
 
 
