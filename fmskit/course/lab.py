@@ -28,6 +28,7 @@ def start_lab(folder: FilePath, port: int | None, open_browser: bool) -> int:
     """Run JupyterLab on loopback with a token, on the start page."""
     command = [
         *(sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1"),
+        "--ServerApp.identity_provider_class=fmskit.course.identity.AlwaysToken",
         f"--ServerApp.root_dir={Path(folder).resolve()}",
         f"--LabApp.default_url=/lab/tree/{notebooks()[0].name}",
         *[f"--port={port}"] * (port is not None),

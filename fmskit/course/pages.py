@@ -12,6 +12,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 _PLOTLY = "application/vnd.plotly.v1+json"
+_WIDGET = "application/vnd.jupyter.widget-view+json"
 _STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif;
   max-width: 68em; margin: 2em auto; padding: 0 1em; color: #222 }
@@ -60,6 +61,8 @@ def _output(output: Any) -> str:
     if output.output_type == "stream":  # standard error carries only progress
         return f"<pre>{escape(strip_ansi(output.text))}</pre>" if output.name == "stdout" else ""
     data = output.get("data", {})
+    if _WIDGET in data:  # a progress bar; panels come as pictures
+        return ""
     if _PLOTLY in data:
         return str(
             pio.to_html(

@@ -10,6 +10,8 @@ def csv_text(frame: pd.DataFrame, index: bool = False) -> str:
     """CSV in which text that a spreadsheet would compute gets a leading apostrophe."""
 
     def inert(cell: object) -> object:
+        if isinstance(cell, float) and cell.is_integer():
+            return int(cell)
         risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{cell}" if risky else cell
 

@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from tqdm import tqdm
-
 from fmskit.problem.result import Problem, Result, Status
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time, rounded
@@ -143,19 +141,21 @@ def supervise(run: Run, work: Callable[[], Outcome], progress: bool) -> Outcome:
     return outcome[0]
 
 
-def progress_bar(**settings: Any) -> tqdm:
-    """A bar on standard error that vanishes at its end, and that seldom writes to a log file."""
+def progress_bar(**settings: Any) -> Any:
+    """A bar that vanishes at its end: a widget in a notebook, and seldom updated in a log."""
+    from tqdm.auto import tqdm
+
     watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     return tqdm(leave=False, mininterval=0.5 if watched else 10, **settings)
 
 
-def _show_progress(run: Run, bar: "tqdm | None") -> tqdm:
+def _show_progress(run: Run, bar: Any) -> Any:
     if bar is None:
-        bar = progress_bar(bar_format="{desc}", miniters=0)
+        bar = progress_bar(total=run.time_limit, bar_format="{desc} {bar}", miniters=0)
     best = "no schedule yet" if run.value is None else f"best {rounded(run.value)}"
     bound = "" if run.bound is None else f", bound {rounded(run.bound)}"
     clock = f"{run.elapsed:.0f} of {run.time_limit:g} s"
     status = f"{run.problem.label}: {best}{bound} ({clock}; interrupt to stop)"
     bar.set_description_str(status, refresh=False)
-    bar.update(0)
+    bar.update(min(run.elapsed, run.time_limit) - bar.n)
     return bar

@@ -112,7 +112,7 @@ def moment(problem: Problem, schedule: Schedule, places: dict[str, Point], time:
         parts[job] = (
             (
                 places[at][0] + PITCH * (column - 1),
-                places[at][1] - np.sign(lift) * (1.6 + 1.2 * PITCH * row),
+                places[at][1] - np.sign(lift) * (2.3 + 1.7 * PITCH * row),
             ),
             state,
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import CLEAR, FAINT, INK, ink_on, job_colours, styled, text
+from fmskit.plotting.style import CLEAR, INK, ink_on, job_colours, styled, text
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
@@ -163,7 +163,7 @@ def _marker(kind: str, colour: str | list[str]) -> dict[str, object]:
     return {
         "color": colour,
         "opacity": 0.6 if kind == "waiting" else 1,
-        "line": {"color": FAINT, "width": 1},
+        "line": {"color": "rgba(0,0,0,0.45)", "width": 0.8},
     }
 
 

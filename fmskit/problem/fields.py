@@ -4,6 +4,7 @@ import difflib
 import numbers
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import MISSING, fields
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from fmskit.problem.errors import InputError
@@ -58,7 +59,7 @@ def member(value: object, known: Collection[str], what: str, where: str) -> str:
 
 def count(value: object, where: str, least: int = 0, most: int = MAX_COUNT) -> int:
     """A whole number in a range."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
     number = exact(value, where) if is_number else None
     if not isinstance(number, int) or number < least:
         raise InputError(f"{where}: must be a whole number, {least} or more, not {brief(value)}")

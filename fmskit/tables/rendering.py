@@ -52,7 +52,7 @@ class Layout:
 def _shown(value: Value) -> str:
     if isinstance(value, float):
         return f"{value:.2f}".rstrip("0").rstrip(".") if abs(value) >= 0.1 else f"{value:g}"
-    if isinstance(value, int) and value > 99_999:
+    if isinstance(value, int) and value > 9_999:
         return f"{value:,}"
     return "" if value is None else str(value)
 
@@ -120,11 +120,20 @@ def _tag(name: str, content: str | Iterable[str], style: str = "", **attributes:
     return f'<{name} style="{style}"{listed}>{"".join(content)}</{name}>'
 
 
-def as_html(table: "Table") -> str:
+def _blocks(cells: tuple[Cell, ...]) -> list[list[Cell]]:
+    """Rows that share no column with the others read better as a table of their own."""
+    groups: list[set[str]] = []
+    for row in Layout(cells).rows.values():
+        columns = {cell.column for cell in row if cell}
+        joined = columns.union(*(group for group in groups if group & columns))
+        groups = [group for group in groups if not group & columns] + [joined]
+    return [[cell for cell in cells if cell.column in group] for group in groups]
+
+
+def _html_grid(cells: list[Cell], whole: Layout, ours: str) -> str:
     """Each column as a printed and a computed one side by side, tinted by verdict."""
-    layout = Layout(table.cells)
-    printed = {cell.column for cell in table.cells if cell.published is not None}
-    ours = "stand-in" if table.counts["stand-in"] else "ours"
+    layout = Layout(tuple(cells))
+    printed = {cell.column for cell in cells if cell.published is not None}
 
     def pair(column: str, left: str, right: str, style: str, tip: str = "") -> Iterator[str]:
         for number, text in enumerate([left, right] if column in printed else [right]):
@@ -135,7 +144,7 @@ def as_html(table: "Table") -> str:
             return "".join(pair(column, "", "", ""))
         sign = f"{_SIGNS[cell.verdict]} " * (cell.verdict in ("differs", "erratum"))
         computed = (
-            f"{sign}<b>{escape(_shown(cell.computed))}</b>{layout.mark(cell, '<sup> {}</sup>')}"
+            f"{sign}<b>{escape(_shown(cell.computed))}</b>{whole.mark(cell, '<sup> {}</sup>')}"
         )
         look = f"background:{_TINTS[cell.verdict]}", f"{cell.verdict}. {cell.note}"
         return "".join(pair(column, escape(_shown(cell.published)), computed, *look))
@@ -151,10 +160,16 @@ def as_html(table: "Table") -> str:
     body = (
         _tag(
             "tr",
-            [_tag("th", escape(row), "white-space:nowrap"), *map(entry, layout.columns, cells)],
+            [_tag("th", escape(row), "white-space:nowrap"), *map(entry, layout.columns, entries)],
         )
-        for row, cells in layout.rows.items()
+        for row, entries in layout.rows.items()
     )
+    return _tag("table", _tag("thead", head) + _tag("tbody", body), "margin-left:0")
+
+
+def as_html(table: "Table") -> str:
+    """For a notebook."""
+    layout, ours = Layout(table.cells), "stand-in" if table.counts["stand-in"] else "ours"
     key = (
         _tag("span", f"{n} {v}", f"background:{_TINTS[v]};padding:2px 8px")
         for v, n in table.counts.items()
@@ -165,7 +180,7 @@ def as_html(table: "Table") -> str:
         _tag(
             "p", f"{escape(table.remark)} <i>{escape(table.recorded or 'Computed just now.')}</i>"
         ),
-        _tag("table", _tag("thead", head) + _tag("tbody", body), "margin-left:0"),
+        *(_html_grid(block, layout, ours) for block in _blocks(table.cells)),
         *(
             _tag("div", f"<sup>{n}</sup> {escape(note)}", "font-size:90%")
             for note, n in layout.notes.items()

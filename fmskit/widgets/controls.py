@@ -19,7 +19,7 @@ def slider(description: str, options: Iterable[Any], value: Any) -> widgets.Sele
         value=value,
         continuous_update=False,
         style={"description_width": "initial"},
-        layout={"width": "290px"},
+        layout={"width": "290px", "margin": "2px 24px 2px 2px"},
     )
 
 

@@ -171,6 +171,12 @@ def test_json_limits(tmp_path, text, message):
         fmskit.load(tmp_path / "x.json")
 
 
+def test_a_whole_number_may_have_a_point(tmp_path):
+    text = (DATA / "cases/EX11.json").read_text().replace('"vehicles": 2', '"vehicles": 3.0')
+    (tmp_path / "x.json").write_text(text)
+    assert fmskit.load(tmp_path / "x.json").vehicles == 3
+
+
 def test_size_limits(tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", b"0" * 10**6)

@@ -70,6 +70,17 @@ def test_the_server_wants_its_token(lab):
         fetch(f"{lab[0]}/api/contents")
 
 
+def test_the_token_stays_on_against_the_users_configuration(tmp_path):
+    (tmp_path / "jupyter_server_config.py").write_text(
+        "c.ServerApp.token = c.IdentityProvider.token = ''"
+    )
+    with (
+        jupyterlab(tmp_path / "course", tmp_path) as (url, _),
+        pytest.raises(urllib.error.HTTPError, match="403"),
+    ):
+        fetch(f"{url}/api/contents")
+
+
 def test_the_first_notebook_solves_again_as_sliders_move(lab, page, ex11):
     run_all(page, "{}/?token={}".format(*lab))
     panel = page.locator(".fmskit-panel")

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from fmskit.models.assemble import assemble
 from fmskit.models.auto.arrays import Encoded
 from fmskit.models.auto.calendars import Booking, Pool, Route
+from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.times import ratio
 
@@ -127,6 +128,19 @@ class Insertion:
                 self.outputs[visit.station].book(onward.leave, onward.depart)
             if visit.station or self.encoded.arrays.returns_count:
                 self.makespan = max(self.makespan, visit.end)
+
+    def routes_taken(self) -> list[list[Option]]:
+        """The chosen options, job by job."""
+        return [
+            [
+                options[visit.option]
+                for (*_, options), visit in zip(
+                    self.encoded.steps[first:], self.visits[job], strict=False
+                )
+                if visit.station
+            ]
+            for job, first in enumerate(self.first[:-1])
+        ]
 
     def schedule(self) -> Schedule:
         """The calendars as a schedule."""

@@ -27,17 +27,16 @@ _CP_WITHOUT_VEHICLES = 1000
 def solve_auto(shop: Shop, run: Run) -> Result:
     """The ``auto`` method for shops."""
     rules = special_rules(shop).keys()
-    loading = None
+    lengths = [sum(options[0].time for options in job.operations) for job in shop.jobs]
+    order = sorted(range(len(lengths)), key=lambda job: -lengths[job])
+    encoded, loading = Encoded(shop), None
     if "tools" in rules:
         if shortage := tool_shortage(shop):
             return run.result(shortage, infeasible=True)
-        loading, impossible = load_tools(shop, run)
+        loading, impossible = load_tools(shop, run, Insertion(encoded, order).routes_taken())
         if loading is None:
             return run.result(cp.NO_LOADING if impossible else "", impossible)
-    encoded = Encoded(shop, loading)
-    order = sorted(
-        range(len(shop.jobs)), key=lambda job: -sum(o[0].time for o in shop.jobs[job].operations)
-    )
+        encoded = Encoded(shop, loading)
     _offer(run, Insertion(encoded, order))
     if run.over:
         return run.result()
@@ -61,6 +60,7 @@ def _search_with_blocking(encoded: Encoded, run: Run, order: list[int]) -> None:
     if shop.operation_count > _CP_BESIDE_ANNEALING:
         _reorder(encoded, run, order, until=min(5, run.time_limit / 4))
     elif run.objective == "makespan":
+        _reorder(encoded, run, order, until=min(run.elapsed + 0.03, run.time_limit))
         cp.improve(shop, run, seconds=0.5)
         _climb(encoded, run)
     cp.improve(shop, run)

@@ -41,13 +41,13 @@ class _Ledger:
         in_stock = tool.copies is None or self.copies[option.tool] + more <= tool.copies
         return in_stock and (room is None or self.slots[option.machine] + more * tool.slots <= room)
 
-    def take_route(self, job: Job) -> Iterator[Option]:
-        """Take the option that leaves its machine least loaded, until none fits."""
-        for options in job.operations:
+    def take_route(self, job: Job, wished: list[Option]) -> Iterator[Option]:
+        """Take the wished option, or else the one on the least loaded machine, until none fits."""
+        for options, wish in zip(job.operations, wished, strict=True):
             fitting = list(filter(self.fits, options))
             if not fitting:
                 return
-            option = min(fitting, key=lambda o: self.load[o.machine] + 2 * o.time)
+            option = min(fitting, key=lambda o: (o != wish, self.load[o.machine] + 2 * o.time))
             if option.tool is not None:
                 more = self.new_copies(option)
                 self.copies[option.tool] += more
@@ -57,10 +57,11 @@ class _Ledger:
             yield option
 
 
-def load_tools(shop: Shop, run: Run) -> tuple[Loading | None, bool]:
-    """A loading, greedily or else by CP-SAT; and whether it is proven that there is none."""
+def load_tools(shop: Shop, run: Run, wished: Loading) -> tuple[Loading | None, bool]:
+    """A loading near the wished one, or else any from CP-SAT; and whether there provably is
+    none."""
     ledger = _Ledger(shop)
-    greedy = [list(ledger.take_route(job)) for job in shop.jobs]
+    greedy = [list(ledger.take_route(*pair)) for pair in zip(shop.jobs, wished, strict=True)]
     if sum(map(len, greedy)) == shop.operation_count:
         return greedy, False
     v = ShopVariables(shop)

@@ -110,7 +110,13 @@ class _Slack:
     """The windows at one iteration, and how far they can slide without breaking a route."""
 
     def __init__(
-        self, seed: MachineSchedule, solution: FixedSolution, times: Times, makespan: Time, kept: Iterable[Arc]) -> None:
+        self,
+        seed: MachineSchedule,
+        solution: FixedSolution,
+        times: Times,
+        makespan: Time,
+        kept: Iterable[Arc],
+    ) -> None:
         self.seed, self.solution, self.times = seed, solution, times
         jobs, machines = [*windows.job_precedences(seed)], [*windows.machine_precedences(seed)]
         routes = [*windows.route_precedences(seed, solution.routes)]
@@ -206,11 +212,7 @@ def slide_windows(
         solved, choice = len(solution.routes) <= seed.shop.vehicles, None
         if not solved and not cancelled():
             costs = condition_a(seed, solution)
-            arcs = (
-                a
-                for a in condition_b(seed, solution, costs, conflicts)
-                if a not in kept
-            )
+            arcs = (a for a in condition_b(seed, solution, costs, conflicts) if a not in kept)
             choice = _choose_arc(slack, {arc: costs[arc] for arc in arcs}, upper_bound - makespan)
         arc, increase = choice or (None, 0)
         record = makespan, solution.cost, solution.routes, tuple(slack.windows()), arc, increase

@@ -8,7 +8,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from fmskit.models.run import Run
-from fmskit.problem.times import ratio
+from fmskit.problem.times import Time, ratio
 
 #: Gives the value of a variable, literal or expression in a solution.
 Values = Callable[[Any], int]
@@ -44,17 +44,20 @@ def search(
     scale: int | None,
     seconds: float = math.inf,
     cancelled: Callable[[], bool] = bool,
+    ceiling: Time | None = None,
 ) -> bool:
     """Search until the run is over, and say whether the model was proven to have no solution.
 
     ``scale`` is the objective's ticks per unit, or ``None`` if it is not the run's objective.
+    A model that allows only values below ``ceiling`` can prove no bound above that.
     """
     solver = cp_model.CpSolver()
     _configure(solver.parameters, run.workers, min(seconds, run.remaining))
 
     def report(bound: float) -> None:
         if scale is not None and math.isfinite(bound):
-            run.raise_bound(ratio(round(bound), scale))
+            proven = ratio(round(bound), scale)
+            run.raise_bound(proven if ceiling is None else min(proven, ceiling))
 
     def stop_if_due() -> None:
         if run.over or cancelled():

@@ -81,7 +81,7 @@ def improve(
         schedule = retime(shop, schedule) or schedule
         run.offer(schedule, objective_value(shop, schedule, run.objective))
 
-    nothing = search(v.model, run, found, v.scale, seconds, cancelled)
+    nothing = search(v.model, run, found, v.scale, seconds, cancelled, ceiling)
     if nothing and ceiling is not None:
         run.raise_bound(ceiling)
     return nothing and known is None
