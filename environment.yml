@@ -6,6 +6,7 @@ dependencies:
   - pip
   # The tested versions, from pip because conda-forge's ortools is too old.
   - pip:
+      - anywidget==0.11.0
       - highspy==1.16.1
       - ipywidgets==8.1.9
       - jupyterlab==4.7.0

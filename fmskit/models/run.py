@@ -135,6 +135,7 @@ def supervise(run: Run, work: Callable[[], Outcome], progress: bool) -> Outcome:
         except KeyboardInterrupt:
             run.stop.set()
     if bar is not None:
+        bar.n = bar.total  # a notebook keeps an unfinished bar, in red
         bar.close()
     if failure:
         raise failure[0]

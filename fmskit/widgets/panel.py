@@ -1,7 +1,6 @@
 """The frame of every widget: controls, a status line and a chart that follows them."""
 
 import atexit
-import json
 import os
 import threading
 import weakref
@@ -15,10 +14,10 @@ import plotly.graph_objects as go
 
 from fmskit.problem.display import NO_MATH
 from fmskit.problem.errors import InputError
+from fmskit.widgets.canvas import Canvas
 
 #: Set in the environment, it makes every panel show as a still picture.
 STILL = "FMSKIT_STILL"
-_PLOTLY = "application/vnd.plotly.v1+json"
 panels: "weakref.WeakSet[Panel]" = weakref.WeakSet()
 
 
@@ -57,7 +56,7 @@ class Panel(widgets.VBox):
         self._draw, self._lock = draw, threading.RLock()
         self._stop, self._idle = threading.Event(), threading.Event()
         self._idle.set()
-        self._status, self._chart = widgets.HTML(), widgets.Output()
+        self._status, self._chart = widgets.HTML(), Canvas()
         row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([row, self._status, self._chart])
         self.add_class("fmskit-panel")
@@ -109,19 +108,11 @@ class Panel(widgets.VBox):
     def _show(self, view: View, stop: threading.Event, state: str) -> None:
         if stop.is_set():
             return
-        outputs = (
-            [{"output_type": "display_data", "data": _bundle(view.figure), "metadata": {}}]
-            if view.figure
-            else []
-        )
+        figure = view.figure.to_json() if view.figure else ""
         with self._lock:
             if not stop.is_set():
-                self.view = view
-                # Set as state: capturing a display() call is not safe from a thread.
-                self._chart.outputs = tuple(outputs)
+                self.view, self._chart.figure = view, figure
                 self._status.value = _status_html(view, state)
-                if view.figure:
-                    self._chart.layout.min_height = f"{view.figure.layout.height}px"
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if not os.environ.get(STILL):
@@ -147,10 +138,6 @@ class Panel(widgets.VBox):
             else ""
         )
         return {"text/html": caption + chart}
-
-
-def _bundle(figure: go.Figure) -> dict[str, Any]:
-    return {_PLOTLY: json.loads(figure.to_json()) | {"config": {"displaylogo": False}}}
 
 
 def _status_html(view: View, state: str) -> str:
