@@ -19,8 +19,10 @@ Step = tuple[str, int]
 
 
 def operations_of(shop: Shop) -> dict[int, Operation]:
-    """The operations by number, each with its ``job``, ``step``, ``origin``, ``machine``,
-    ``time`` and ``trip``."""
+    """The operations by number.
+
+    Each has its ``job``, ``step``, ``origin``, ``machine``, ``time`` and ``trip``.
+    """
     return numbered(shop, "operations_of")
 
 
@@ -64,8 +66,7 @@ def make_schedule(
 
 
 def broken_schedule(exercise: str) -> Schedule:
-    """The faulty schedule of a mending exercise: ``early_start``, ``wrong_vehicle`` or
-    ``wrong_hoist``."""
+    """The schedule to mend in ``early_start``, ``wrong_vehicle`` or ``wrong_hoist``."""
     fields.member(
         exercise, ("early_start", "wrong_vehicle", "wrong_hoist"), "exercise", "broken_schedule"
     )

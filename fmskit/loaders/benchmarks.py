@@ -89,8 +89,7 @@ class _Reading:
         if 0 in self.first_uses and self.machines in self.first_uses:
             raise InputError(
                 f"{self.first_uses[self.machines]}: uses machine {self.machines}, but machine "
-                "0 is used too "
-                f"and there are only {self.machines}; number them from 0 or from 1"
+                f"0 is used too and there are only {self.machines}; number them from 0 or from 1"
             )
         shift = int(0 in self.first_uses)
         size = self.machines + 1

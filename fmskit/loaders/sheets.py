@@ -128,9 +128,14 @@ def csv_sheet(text: str, name: str) -> Sheet:
         return max((rows for width, rows in widths.items() if width), default=0)
 
     separator = max("\t;|,", key=regularity)
-    rows = _rows(name, parsed(separator))
-    comments = [row for row in rows if re.match(r"# |sep=$|sep=.$", str(row.cells[0]))]
-    return Sheet(name, [row for row in rows if row not in comments[:100]], separator)
+    rows = [row for row in _rows(name, parsed(separator)) if not _is_comment(row)]
+    return Sheet(name, rows, separator)
+
+
+def _is_comment(row: Row) -> bool:
+    """A job may be called "# 1", but its rows also hold numbers."""
+    marked = re.match(r"# |sep=.?$", row.cells[0])
+    return bool(marked) and not any(re.fullmatch(r"[\d.,]+", cell) for cell in row.cells[1:])
 
 
 def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from typing import TypeVar
 
 from fmskit.loaders.columns import TITLE_ROWS
 from fmskit.loaders.sheets import Row, Sheet
@@ -11,6 +12,7 @@ from fmskit.problem.limits import MAX_STATIONS
 from fmskit.problem.shop import Matrix
 from fmskit.problem.times import Time, brief
 
+Place = TypeVar("Place", Row, int)
 _DEPOT_NAME = re.compile(r"l\W?u|load\W*unload|depot", re.IGNORECASE)
 
 
@@ -57,7 +59,7 @@ class TravelTable:
                 )
 
     @staticmethod
-    def _unique(labelled: list) -> dict:
+    def _unique(labelled: list[tuple[str, Place, str]]) -> dict[str, tuple[str, Place]]:
         if len(labelled) > MAX_STATIONS:
             raise InputError(f"{labelled[-1][2]}: is past the limit of {MAX_STATIONS} stations")
         found = {}
@@ -81,8 +83,7 @@ class TravelTable:
             cause = "it is not clear which is meant" if depots else "operations use it as a machine"
             raise InputError(
                 f"{self.sheet.name}: the first station, {candidates}, must be the load/unload "
-                "station, "
-                f"but {cause}; put that station in the first row and column"
+                f"station, but {cause}; put that station in the first row and column"
             )
         return tuple(self.rows[key][0] for key in dict.fromkeys([depots[0], *self.rows]))
 

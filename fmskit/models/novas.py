@@ -47,8 +47,7 @@ def scenario(shop: Shop, level: int = 2, speed: Number = 40) -> Shop:
 
 
 def tp_ratio(shop: Shop, mean_processing_time: Time | None = None) -> float:
-    """The mean of all cells of the travel matrix, diagonal included, over the mean
-    processing time."""
+    """The mean of the whole travel matrix, zeros included, over the mean processing time."""
     times = (option.time for job in shop.jobs for options in job.operations for option in options)
     return fmean(time for row in shop.travel for time in row) / (
         mean_processing_time or fmean(times)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fmskit.models.objectives import objective_value
 from fmskit.models.retime import retime
 from fmskit.models.run import Run
+from fmskit.models.tool_counts import tool_shortage
 from fmskit.problem.hoist_line import HoistLine, Stage, Window
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
@@ -35,6 +36,8 @@ def coarser_grid(problem: Problem) -> int | None:
 def solve_rounded(method: Callable[[Problem, Run], Result], run: Run, grid: int) -> Result:
     """Decide on durations rounded up, then give the schedule its exact times. Nothing is proven."""
     problem = run.problem
+    if isinstance(problem, Shop) and (shortage := tool_shortage(problem)):
+        return run.result(shortage, infeasible=True)
 
     def adopt(found: Result) -> None:
         if schedule := retime(problem, found.require_schedule()):

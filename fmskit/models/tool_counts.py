@@ -96,8 +96,7 @@ def _tool_groups(shop: Shop, operations: list[Options]) -> Iterator[str]:
             if work > lasts:
                 yield (
                     f"The work that needs tool {' or '.join(names)} takes at least "
-                    f"{rounded(work)}, "
-                    f"but all copies together last {rounded(lasts)}."
+                    f"{rounded(work)}, but all copies together last {rounded(lasts)}."
                 )
 
 

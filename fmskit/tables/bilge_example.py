@@ -92,8 +92,7 @@ def stw_example(experiment: Experiment) -> Table:
     )
     remark = (
         "The costs need a rule that the thesis does not state: where a vehicle takes the "
-        "same part on, "
-        "the arc costs and lasts the processing time in between."
+        "same part on, the arc costs and lasts the processing time in between."
     )
     results = tuple(
         Result(seed.shop, "stw", "feasible", one, value=one.makespan)

@@ -66,8 +66,7 @@ def solved(
     note: str = "",
     links: Callable[[Result], str] | None = None,
 ) -> View:
-    """Solve for a panel: draw the first schedule at once, better ones now and then, and the
-    last."""
+    """Draw the first schedule at once, better ones now and then, and the last at the end."""
     drawn = -math.inf
 
     def on_schedule(result: Result) -> None:

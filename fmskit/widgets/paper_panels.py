@@ -46,8 +46,7 @@ def walk_stw(trace: Trace) -> Panel:
 
 
 def order_jobs(shop: Shop, sequence: Sequence[str] | None = None) -> Panel:
-    """Type an input sequence and see the simulator run it, with sliders for speed, buffers
-    and N."""
+    """Type an input sequence and see it simulated, with sliders for speed, buffers and N."""
     order = " ".join(simulate(shop, sequence).sequence)
     jobs, wide = len(shop.jobs), {"description_width": "initial"}
     inputs = {

@@ -72,6 +72,11 @@ def test_any_order_of_columns_and_blank_job_names(read):
     assert same(read(travel=TRAVEL.lstrip(",")))
 
 
+def test_a_comment_is_skipped_but_a_job_with_a_hash_is_not(read):
+    shop = read(OPERATIONS.replace("Shaft", "# 3") + "# checked, and fine\n")
+    assert [job.name for job in shop.jobs] == ["Bracket", "Flange", "# 3"]
+
+
 def test_code_pages(read):
     with pytest.warns(UserWarning, match="read as Windows-1252"):
         assert (

@@ -108,16 +108,26 @@ def _search_without_blocking(encoded: Encoded, run: Run, routes_are_open: bool) 
     shop = encoded.shop
     if shop.operation_count > (_CP_BESIDE_ANNEALING if shop.vehicles else _CP_WITHOUT_VEHICLES):
         if ANNEALING.wait(run):
-            from fmskit.models.auto.annealing import anneal_for
-
-            # Leave the time to build and check the last schedule.
-            anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
+            _search_large_shop(encoded, run)
         return
     if not ANNEALING.done.is_set():
         # CP-SAT proves the easiest shops in less time than numba takes to load.
         cp.improve(shop, run, seconds=0.5)
     if _loaded(ANNEALING, shop, run):
         _search_small_shop(encoded, run, routes_are_open)
+
+
+def _search_large_shop(encoded: Encoded, run: Run) -> None:
+    from fmskit.models.auto.annealing import anneal_for
+
+    if encoded.shop.operation_count <= _CP_BESIDE_REORDERING:
+        # Where the machines are the bottleneck, even a brief CP-SAT run can end the search.
+        glance = min(2, run.remaining / 20)
+        anneal_for(encoded, run, glance, seed=2)
+        deadline = run.elapsed + 2 * glance
+        cp.improve(encoded.shop, run, cancelled=lambda: run.elapsed > deadline)
+    # Leave the time to build and check the last schedule.
+    anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
 
 
 def _search_small_shop(encoded: Encoded, run: Run, routes_are_open: bool) -> None:

@@ -58,8 +58,7 @@ class _Ledger:
 
 
 def load_tools(shop: Shop, run: Run, wished: Loading) -> tuple[Loading | None, bool]:
-    """A loading near the wished one, or else any from CP-SAT; and whether there provably is
-    none."""
+    """A loading near the wished one, or else any; and whether it is proven that there is none."""
     ledger = _Ledger(shop)
     greedy = [list(ledger.take_route(*pair)) for pair in zip(shop.jobs, wished, strict=True)]
     if sum(map(len, greedy)) == shop.operation_count:

@@ -97,8 +97,7 @@ def _admissible_arcs(seed: MachineSchedule, starts: Mapping[int, Time]) -> dict[
 
 
 def fixed_problem(seed: MachineSchedule, starts: Mapping[int, Time]) -> FixedSolution:
-    """The cheapest routes if trip i starts at ``starts[i]``: 2000 a vehicle, plus the
-    deadheading."""
+    """The cheapest routes if trip i starts at ``starts[i]``: 2000 a vehicle, plus deadheading."""
     # One vehicle must outweigh all deadheading, in whatever unit the shop counts.
     vehicle_cost = max(
         VEHICLE_COST, 2 * len(seed.trips) * math.ceil(max(seed.deadheads.values(), default=0))

@@ -49,8 +49,7 @@ def machines_take_one_part(v: ShopVariables) -> None:
 
 
 def parts_follow_their_routes(v: ShopVariables) -> None:
-    """Leave, travel, arrive, start: in this order, with a trip between machines (9, 10, 14
-    to 18)."""
+    """A part leaves, travels, arrives and starts, in this order (9, 10, 14 to 18)."""
     for move in v.moves:
         if not isinstance(move.length, int):
             v.model.add(move.end == move.start + move.length)

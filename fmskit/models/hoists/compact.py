@@ -54,8 +54,7 @@ def build_compact(line: HoistLine) -> pyo.ConcreteModel:
 def _no_sooner(
     model: pyo.ConcreteModel, later: pyo.Var, earlier: Any, gap: Time, *conditions: Any
 ) -> None:
-    """later >= earlier + gap if all conditions are 1, with the smallest M that frees it
-    otherwise."""
+    """later >= earlier + gap if all conditions are 1, with the smallest M that will do."""
     big_m = getattr(earlier, "ub", earlier) + float(gap) - later.lb
     if big_m > 0:
         model.rules.add(later >= earlier + float(gap) - big_m * (len(conditions) - sum(conditions)))
@@ -88,8 +87,7 @@ def _units_hold_one_job(
 def _units_need_their_time(
     model: pyo.ConcreteModel, line: HoistLine, transfers: list[Transfer], tied: Tied
 ) -> None:
-    """Not needed, but it lifts the weak bound of big M: a job waits for all that a unit
-    takes before it."""
+    """A job waits for all that a unit takes before it. This only lifts the weak big-M bound."""
     for unit in sorted(line.units.keys() - line.roomy_units):
         least = {
             t: float(
