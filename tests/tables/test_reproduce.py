@@ -1,6 +1,7 @@
 import io
 import json
 from dataclasses import replace
+from html import escape
 
 import pandas as pd
 import pytest
@@ -74,7 +75,10 @@ def test_stand_ins_never_match_or_differ():
 @pytest.mark.parametrize("name", tables.TABLES)
 def test_recorded_tables_say_so_and_explain_each_difference(name):
     table = fmskit.reproduce(name, recorded=True)
-    assert f"fmskit reproduce {name}" in table.recorded and table.recorded in table._repr_html_()
+    assert (
+        f"fmskit reproduce {name}" in table.recorded
+        and escape(table.recorded) in table._repr_html_()
+    )
     assert all(c.note for c in table.cells if c.verdict != "match")
 
 

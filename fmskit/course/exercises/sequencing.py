@@ -85,7 +85,7 @@ def exercise_lb2_by_hand(answer: Any) -> str:
 
 
 def exercise_better_bound(bound: Any) -> str:
-    small = job_mix(shop("lacomme-n10-N4"), 5)
+    small = job_mix(shop("lacomme-n10-N2"), 5)
     ends = {
         order: simulate(small, [f"J{kind}" for kind in order]).makespan or 0
         for order in _prefixes(5)
