@@ -20,7 +20,7 @@ pre { overflow-x: auto; margin: 0.6em 0; font-size: 13.5px }
 .output { overflow-x: auto; font-size: 14px }
 .highlight pre { background: #f5f6f7; padding: 0.7em 1em; border-radius: 4px }
 table { border-collapse: collapse; border: none; margin: 0.5em 0 }
-td, th { padding: 3px 10px; border: none; border-bottom: 1px solid #ddd }
+td, th { padding: 3px 5px; border: none; border-bottom: 1px solid #ddd }
 math[display=block] { margin: 0.8em 0 } summary { cursor: pointer }
 """
 
