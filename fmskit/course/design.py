@@ -1,6 +1,5 @@
 """The closing design study: a shop for each student, its costs, and the grading of a class."""
 
-import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import permutations
@@ -12,6 +11,7 @@ import pandas as pd
 
 from fmskit.loaders import disk, json_form
 from fmskit.loaders.disk import FilePath
+from fmskit.models.dice import Dice
 from fmskit.models.variants import variant
 from fmskit.problem import fields
 from fmskit.problem.checker import check
@@ -53,21 +53,17 @@ class _Submission:
 def design_shop(seed: str | int) -> Shop:
     """A shop of 4 machines and 5 jobs. A name or a student number always gives the same one."""
     name = fields.name(str(seed), "seed").strip()
-    dice = random.Random(name)
-
-    def between(least: int, most: int) -> int:
-        # Only random() is promised to give the same numbers in every Python release.
-        return least + int(dice.random() * (most - least + 1))
+    dice = Dice(name)
 
     stations = ("LU", "M1", "M2", "M3", "M4")
-    places = [(between(0, 10), between(0, 10)) for _ in stations]
+    places = [(dice.between(0, 10), dice.between(0, 10)) for _ in stations]
     routes = list(permutations(stations[1:], 3))
     jobs = tuple(
         Job(
             f"J{n}",
             tuple(
-                (Option(machine, between(5, 20)),)
-                for machine in routes[between(0, len(routes) - 1)][: between(2, 3)]
+                (Option(machine, dice.between(5, 20)),)
+                for machine in routes[dice.between(0, len(routes) - 1)][: dice.between(2, 3)]
             ),
         )
         for n in range(1, 6)

@@ -71,6 +71,13 @@ def bundled(name: str) -> Problem:
     )
 
 
+def bundled_shop(name: str) -> Shop:
+    """A bundled instance that is known to be a shop."""
+    shop = bundled(name)
+    assert isinstance(shop, Shop)
+    return shop
+
+
 @cache
 def _thesis_data(key: str) -> Any:
     return json.loads((bundled_folder("datasets") / "bilge" / f"{key}.json").read_text("utf-8"))[

@@ -4,10 +4,10 @@ The paper's model is the CP-SAT model of ``Shop`` in ``cp/``. Its processing and
 not available, so the problems here are generated. They are stand-ins, and say so.
 """
 
-import random
 from statistics import fmean
 
 from fmskit.loaders.bundled import dataset_rows
+from fmskit.models.dice import Dice
 from fmskit.problem import fields
 from fmskit.problem.jobs import Job, Option, Tool
 from fmskit.problem.shop import Matrix, Shop
@@ -62,20 +62,18 @@ def stand_in(
     It has 5 machines, 22 tool types of 1 to 5 slots, magazines of 60 and input buffers of 2.
     Each operation can run on 2 or 3 machines, each with a tool of its own, for 50 to 120 s.
     """
-    dice = random.Random(fields.count(seed, "seed", most=2**63))
-
-    def between(least: int, most: int) -> int:
-        # Only random() is promised to give the same numbers in every Python release.
-        return least + int(dice.random() * (most - least + 1))
+    dice = Dice(fields.count(seed, "seed", most=2**63))
 
     def operation() -> tuple[Option, ...]:
-        machines = sorted(STATIONS[1:], key=lambda _: dice.random())[: between(2, 3)]
+        machines = sorted(STATIONS[1:], key=lambda _: dice.random())[: dice.between(2, 3)]
         return tuple(
-            Option(machine, between(50, 120), f"t{between(1, 22)}") for machine in sorted(machines)
+            Option(machine, dice.between(50, 120), f"t{dice.between(1, 22)}")
+            for machine in sorted(machines)
         )
 
     tools = {
-        f"t{number}": Tool(exact(life, "life"), between(1, 5), copies) for number in range(1, 23)
+        f"t{number}": Tool(exact(life, "life"), dice.between(1, 5), copies)
+        for number in range(1, 23)
     }
     steps = range(fields.count(operations, "operations", 1, 1000))
     jobs = tuple(

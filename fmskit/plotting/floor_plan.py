@@ -27,7 +27,7 @@ class Moment(NamedTuple):
 def station_places(problem: Problem) -> dict[str, Point]:
     """Units along their track; stations so that their distances resemble their travel times."""
     if isinstance(problem, HoistLine):
-        track = sorted(problem.units, key=problem.units.__getitem__)
+        track = problem.track
         # A least gap keeps close units readable on a long track.
         length = float(problem.units[track[-1]] - problem.units[track[0]]) or 1
         spread = [

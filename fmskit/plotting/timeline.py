@@ -139,7 +139,7 @@ def _wait_bars(waits: Iterable[Wait]) -> Iterator[Bar]:
 def _lanes(problem: Problem, bars: list[Bar]) -> dict[tuple[str, str], int]:
     used = dict.fromkeys(bar.lane for bar in bars)
     if isinstance(problem, HoistLine):
-        track = sorted(problem.units, key=problem.units.__getitem__)
+        track = problem.track
         lanes = [("machine", unit) for unit in track if ("machine", unit) in used]
     else:
         every = (

@@ -109,6 +109,11 @@ class HoistLine:
         return tuple(hoist.name for hoist in self.hoists)
 
     @property
+    def track(self) -> list[str]:
+        """The units in the order of their positions."""
+        return sorted(self.units, key=self.units.__getitem__)
+
+    @property
     def roomy_units(self) -> set[str]:
         """The units with room for all: the start, and each recipe's last."""
         return {
@@ -170,7 +175,7 @@ class HoistLine:
 
         The first hoist starts at the line's first unit, every other at the far end of its zone.
         """
-        track = sorted(self.units, key=self.units.__getitem__)
+        track = self.track
         inner = {fields.member(unit, track, "unit", "zone boundary") for unit in boundaries}
         ends = [track[0], *sorted(inner, key=track.index), track[-1]]
         hoists = tuple(

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from scipy import stats
 
-from fmskit.loaders.bundled import bundled, dataset_rows
+from fmskit.loaders.bundled import bundled_shop, dataset_rows
 from fmskit.models.bilge.generation import GENERATORS, RULES
 from fmskit.models.bilge.operations import travel_ratio
 from fmskit.problem.result import Result
@@ -33,8 +33,7 @@ FOLLOWS = "Follows from makespans that differ."
 
 def _rows(experiment: Experiment, table: str) -> tuple[list[Printed], dict[str, Shop]]:
     rows = experiment.chosen(dataset_rows(f"bilge/table_{table}.csv"), itemgetter("problem"))
-    problems = {row["problem"]: bundled(row["problem"]) for row in rows}
-    return rows, {name: shop for name, shop in problems.items() if isinstance(shop, Shop)}
+    return rows, {row["problem"]: bundled_shop(row["problem"]) for row in rows}
 
 
 def _makespan(result: Result) -> Time:

@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from fmskit.loaders.bundled import bundled, dataset_rows
+from fmskit.loaders.bundled import bundled_shop, dataset_rows
 from fmskit.models.bilge.generation import MachineSchedule, machine_schedule
 from fmskit.models.bilge.operations import build_schedule
 from fmskit.models.bilge.stw import Trace, fixed_problem, slide_windows
 from fmskit.problem.checker import check
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
-from fmskit.problem.shop import Shop
 from fmskit.tables.cells import Cell, added, compared
 from fmskit.tables.experiment import Experiment
 from fmskit.tables.table import Table
@@ -22,9 +21,7 @@ DEGENERATE = (
 
 
 def _seed() -> MachineSchedule:
-    shop = bundled("EX11")
-    assert isinstance(shop, Shop)
-    return machine_schedule(shop, "non-delay", "SPT")
+    return machine_schedule(bundled_shop("EX11"), "non-delay", "SPT")
 
 
 def _figure_5_3() -> list[dict[str, int]]:

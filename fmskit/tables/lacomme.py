@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from fmskit.loaders.bundled import bundled, dataset_rows
+from fmskit.loaders.bundled import bundled_shop, dataset_rows
 from fmskit.models.lacomme.branch_and_bound import SearchTree, branch_and_bound
 from fmskit.problem.result import Result, Status
-from fmskit.problem.shop import Shop
 from fmskit.tables.cells import OLD_CLOCK, Cell, added, compared, judged
 from fmskit.tables.experiment import Experiment
 from fmskit.tables.table import Table
@@ -29,16 +28,11 @@ def _name(row: dict[str, str]) -> str:
     return f"lacomme-n{row['n']}-N{row['N']}"
 
 
-def _shop(name: str) -> Shop:
-    shop = bundled(name)
-    assert isinstance(shop, Shop)
-    return shop
-
-
 def _tree(experiment: Experiment, name: str, bound: str) -> SearchTree:
     limit = experiment.time_limit or 600
     return experiment.once(
-        (name, bound), lambda: branch_and_bound(_shop(name), bound, limit, experiment.progress)
+        (name, bound),
+        lambda: branch_and_bound(bundled_shop(name), bound, limit, experiment.progress),
     )
 
 
@@ -65,7 +59,9 @@ def _count(label: str, column: str, printed: str, count: int, tree: SearchTree) 
 
 def _search_table(experiment: Experiment, number: int, bound: str) -> Table:
     rows = experiment.chosen(dataset_rows(f"lacomme/table_{number}.csv"), _name)
-    fast = experiment.solve({_name(row): _shop(_name(row)) for row in rows}, method="sequence")
+    fast = experiment.solve(
+        {_name(row): bundled_shop(_name(row)) for row in rows}, method="sequence"
+    )
     cells: list[Cell] = []
     results = list(fast.values())
     for row in rows:

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 from operator import itemgetter
 
-from fmskit.loaders.bundled import bundled, dataset_rows
+from fmskit.loaders.bundled import bundled_shop, dataset_rows
 from fmskit.models.novas import MEAN_PROCESSING_TIME, SCENARIOS, SPEEDS, scenario, tp_ratio
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
-from fmskit.problem.shop import Shop
 from fmskit.problem.times import rounded
 from fmskit.tables.cells import OLD_CLOCK, Cell, added, compared, judged
 from fmskit.tables.experiment import Experiment
@@ -24,12 +23,6 @@ REMARK = (
 Runs = dict[tuple[str, int], Result]
 
 
-def _shop(name: str) -> Shop:
-    shop = bundled(name)
-    assert isinstance(shop, Shop)
-    return shop
-
-
 def _speeds() -> dict[str, int]:
     return {row["tp"]: int(row["speed"]) for row in dataset_rows("novas/tp.csv")}
 
@@ -43,7 +36,7 @@ def table_2(_: Experiment) -> Table:
     printed = {row["from"]: row for row in dataset_rows("novas/table_2.csv")}
     cells = []
     for speed in SPEEDS:
-        shop = scenario(_shop("P1"), speed=speed)
+        shop = scenario(bundled_shop("P1"), speed=speed)
         for origin, destination in ((a, b) for a in shop.stations for b in shop.stations):
             row, time = f"{speed} m/min, from {origin}", shop.loaded_time(origin, destination)
             cells.append(
@@ -70,7 +63,7 @@ def tp_table(_: Experiment) -> Table:
             f"{speed} m/min",
             "tp",
             tp,
-            tp_ratio(scenario(_shop("P2"), speed=speed), MEAN_PROCESSING_TIME),
+            tp_ratio(scenario(bundled_shop("P2"), speed=speed), MEAN_PROCESSING_TIME),
             decimals=2,
         )
         for tp, speed in _speeds().items()
@@ -91,7 +84,7 @@ def _runs(experiment: Experiment, level: int) -> tuple[list[dict[str, str]], Run
     rows = experiment.chosen(dataset_rows(f"novas/table_{level + 2}.csv"), itemgetter("problem"))
     grid = [(row["problem"], _speeds()[row["tp"]]) for row in rows]
     return rows, experiment.solve(
-        {(name, speed): scenario(_shop(name), level, speed) for name, speed in grid}
+        {(name, speed): scenario(bundled_shop(name), level, speed) for name, speed in grid}
     )
 
 
@@ -139,7 +132,7 @@ def table_4(experiment: Experiment) -> Table:
 def table_5(experiment: Experiment) -> Table:
     """The objective U, without and with the AGV."""
     runs = experiment.solve(
-        {SCENARIOS[level]: scenario(_shop("P4"), level) for level in (0, 2)}, objective="U"
+        {SCENARIOS[level]: scenario(bundled_shop("P4"), level) for level in (0, 2)}, objective="U"
     )
     cells: list[Cell] = []
     for column, result in runs.items():
@@ -212,7 +205,11 @@ def claims(experiment: Experiment) -> Table:
     names = list(dict.fromkeys(name for name, _ in loaded))
     # 26 times as fast as 40 m/min brings tp from 0.13 down to 0.005.
     extremes = experiment.solve(
-        {(n, level): scenario(_shop(n), level, 26 * SPEEDS[0]) for n in names for level in (0, 2)},
+        {
+            (n, level): scenario(bundled_shop(n), level, 26 * SPEEDS[0])
+            for n in names
+            for level in (0, 2)
+        },
         seconds=20,
     )
     cells = []

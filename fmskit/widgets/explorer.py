@@ -101,12 +101,8 @@ def _status(result: Result) -> str:
     return f"{found}: {result.status}{bound} ({result.method}, {result.seconds:.1f} s)"
 
 
-def _track(line: HoistLine) -> list[str]:
-    return sorted(line.units, key=line.units.__getitem__)
-
-
 def _line_controls(line: HoistLine) -> dict[str, widgets.ValueWidget]:
-    inner = _track(line)[1:-1] or _track(line)
+    inner = line.track[1:-1] or line.track
     shared = min(
         (h.zone[1] for h in line.hoists if h.zone[1] in inner),
         key=inner.index,
@@ -133,7 +129,7 @@ def _line_variant(line: HoistLine, values: Mapping[str, Any]) -> HoistLine:
     elif not unchanged:
         stops = [
             u
-            for u in _track(line)[1:-1]
+            for u in line.track[1:-1]
             if u != boundary and all(any(s.units == (u,) for s in r) for r in line.recipes.values())
         ]
         if len(stops) < count - 2:

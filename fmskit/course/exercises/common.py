@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from fmskit.course.grading import WrongError
-from fmskit.loaders.bundled import bundled, dataset_rows
+from fmskit.loaders.bundled import bundled, bundled_shop, dataset_rows
 from fmskit.models.solving import solve
 from fmskit.problem.checker import check
 from fmskit.problem.hoist_line import HoistLine
@@ -16,12 +16,7 @@ from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, brief, rounded
 
-
-def shop(name: str) -> Shop:
-    """A bundled shop."""
-    problem = bundled(name)
-    assert isinstance(problem, Shop)
-    return problem
+shop = bundled_shop
 
 
 def line(name: str) -> HoistLine:
