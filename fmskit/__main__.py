@@ -1,6 +1,6 @@
 """``python -m fmskit`` is the ``fmskit`` command."""
 
-from fmskit.cli import main
+from fmskit.cli import script
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    script()

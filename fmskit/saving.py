@@ -123,9 +123,10 @@ def _events(schedule: Schedule) -> "pd.DataFrame":
 
 
 def _page(result: Result, schedule: Schedule) -> str:
+    from fmskit.plotting.style import CONFIG
     from fmskit.plotting.timeline import gantt
 
-    chart = gantt(result).to_html(full_html=False, include_plotlyjs=True)
+    chart = gantt(result).to_html(full_html=False, include_plotlyjs=True, config=CONFIG)
     tables = "".join(
         f"<h2>{title.replace('_', ' ').capitalize()}</h2>"
         + table.astype(object).fillna("").to_html(index=False, border=0)

@@ -4,8 +4,11 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
 
 from fmskit.cli.parser import build_parser
+from fmskit.models import background
 from fmskit.problem.errors import InputError
 
 
@@ -29,3 +32,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
+
+
+def script() -> NoReturn:
+    """The ``fmskit`` command. It does not stay for a solver or a compiler that is winding down."""
+    status = main()
+    if background.is_busy():
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

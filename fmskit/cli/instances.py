@@ -1,6 +1,7 @@
 """The commands for instances: list, solve, check, template and compile."""
 
 import json
+import os
 import sys
 from argparse import Namespace
 
@@ -88,8 +89,19 @@ def template(options: Namespace) -> int:
 
 
 def compile_searches(_: Namespace) -> int:
-    """Compile the fast searches now, rather than on their first use."""
+    """Compile the fast searches now, for every user of this install."""
+    # Code for the processor's whole family also serves an image that is built elsewhere.
+    os.environ.update(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_DISABLE_JIT="0")
+    from fmskit.models import code_store
     from fmskit.models.warm_up import warm_up
 
     warm_up()
+    places = set(code_store.places.values())
+    if None in places:
+        raise InputError(
+            f"compile: neither {code_store.INSTALL_FOLDER} nor your home can be written to; run it "
+            "as the owner of the install, or set NUMBA_CACHE_DIR"
+        )
+    if own := places - {code_store.INSTALL_FOLDER}:
+        print(f"Compiled for you alone, in {own.pop()}. The install's owner can do it for all.")
     return 0

@@ -11,6 +11,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from fmskit.plotting.style import CONFIG
+
 _PLOTLY = "application/vnd.plotly.v1+json"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _STYLE = """
@@ -69,6 +71,7 @@ def _output(output: Any) -> str:
                 data[_PLOTLY],
                 full_html=False,
                 include_plotlyjs=False,
+                config=CONFIG,
                 auto_play=False,
                 validate=False,
             )

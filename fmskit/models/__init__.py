@@ -1,1 +1,1 @@
-"""The methods. Each is a function from a problem and a ``Run`` to a ``Result``."""
+"""The methods. Each is a function of a problem, and of the ``Run`` that it reports to."""

@@ -7,7 +7,7 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Task, ToolLoad, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time
+from fmskit.problem.times import Time, chronological
 
 
 def assemble(problem: Problem, tasks: Iterable[Task], loaded: Iterable[Trip]) -> Schedule:
@@ -17,7 +17,7 @@ def assemble(problem: Problem, tasks: Iterable[Task], loaded: Iterable[Trip]) ->
     """
     position = {name: number for number, name in enumerate(job.name for job in problem.jobs)}
     ordered = tuple(sorted(tasks, key=lambda task: (position[task.job], task.step)))
-    trips = sorted(loaded, key=lambda trip: (trip.start, trip.end))
+    trips = sorted(loaded, key=lambda trip: chronological(trip.start, trip.end))
     moves = _with_empty_trips(problem, trips)
     if isinstance(problem, HoistLine):
         return Schedule(ordered, moves, max(task.start for task in ordered), (), problem.label)
@@ -46,7 +46,7 @@ def _with_empty_trips(problem: Problem, loaded: list[Trip]) -> tuple[Trip, ...]:
                 moves.append(Trip(trip.vehicle, place, trip.origin, start, start + takes))
             stands[trip.vehicle] = (trip.destination, trip.end)
         moves.append(trip)
-    return tuple(sorted(moves, key=lambda trip: (trip.start, trip.end)))
+    return tuple(sorted(moves, key=lambda trip: chronological(trip.start, trip.end)))
 
 
 def _fewest_copies(shop: Shop, tasks: Iterable[Task]) -> tuple[ToolLoad, ...]:

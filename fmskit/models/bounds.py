@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import pairwise
 
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Job, Option
@@ -11,13 +12,18 @@ from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, ratio, ticks_per_unit
 
+#: Pairs of successive options in a shop, up to which the trips between them are looked at.
+_MOST_LEGS = 100_000
+
 
 def simple_bound(problem: Problem) -> Time:
     """The longest job, the busiest machine, or the workload of the machines or the fleet."""
     if isinstance(problem, HoistLine):
-        recipes = (problem.recipes[job.recipe] for job in problem.jobs)
+        recipes = (problem.recipes[name] for name in {job.recipe for job in problem.jobs})
         return max(sum(s.transfer[0] + s.time[0] for s in r) - r[-1].time[0] for r in recipes)
-    bound = max(*_job_and_machine_bounds(problem), _fleet_bound(problem))
+    legs = sum(len(a) * len(b) for job in problem.jobs for a, b in pairwise(job.operations))
+    route = _quickest_route if legs <= _MOST_LEGS else _first_trip_and_work
+    bound = max(*_job_and_machine_bounds(problem, route), _fleet_bound(problem, route))
     # An earliest schedule ends on a sum of durations, and so on their grid.
     scale = ticks_per_unit(problem.durations())
     return ratio(math.ceil(bound * scale), scale)
@@ -39,9 +45,15 @@ def _quickest_route(shop: Shop, job: Job, cost: Callable[[Option], Time]) -> Tim
     return min(time + counted * shop.loaded_time(at, shop.depot) for at, time in reached.items())
 
 
-def _job_and_machine_bounds(shop: Shop) -> Iterator[Time]:
+def _first_trip_and_work(shop: Shop, job: Job, cost: Callable[[Option], Time]) -> Time:
+    """No more than the quickest route, and quick to find among very many options."""
+    first_trip = min(shop.loaded_time(shop.depot, option.machine) for option in job.operations[0])
+    return first_trip + sum(min(map(cost, options)) for options in job.operations)
+
+
+def _job_and_machine_bounds(shop: Shop, route: Callable[..., Time]) -> Iterator[Time]:
     tied: dict[str, list[tuple[Time, Time, Time]]] = defaultdict(list)
-    lengths = [_quickest_route(shop, job, lambda option: option.time) for job in shop.jobs]
+    lengths = [route(shop, job, lambda option: option.time) for job in shop.jobs]
     all_work: Time = 0
     for job in shop.jobs:
         times = [min(option.time for option in options) for options in job.operations]
@@ -61,11 +73,11 @@ def _job_and_machine_bounds(shop: Shop) -> Iterator[Time]:
     yield Fraction(sum(lengths), shop.max_jobs or len(lengths))
 
 
-def _fleet_bound(shop: Shop) -> Time:
+def _fleet_bound(shop: Shop, route: Callable[..., Time]) -> Time:
     """The loaded trips, and a way back to the depot for each job but a vehicle's first."""
     if not shop.vehicles:
         return 0
-    work = sum(_quickest_route(shop, job, lambda _: 0) for job in shop.jobs)
+    work = sum(route(shop, job, lambda _: 0) for job in shop.jobs)
     if shop.return_trip != "counted":
         ways = [shop.empty_time] + [shop.loaded_time] * (shop.return_trip == "scheduled")
         way_back = min(way(machine, shop.depot) for machine in shop.machines for way in ways)

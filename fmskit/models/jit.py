@@ -1,16 +1,20 @@
-"""How the inner loops are compiled. numba keeps the result on disk, so it happens once."""
+"""How the inner loops are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
 
+from fmskit.models.code_store import CodeStore
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    """For a loop that Python calls. It lets other threads run meanwhile."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    """For a loop that Python calls. It lets other threads run meanwhile, and is kept on disk."""
+    loop: Any = njit(nogil=True, error_model="numpy")(function)
+    loop._cache = CodeStore(function.__name__)
+    return cast(Function, loop)
 
 
 def helper(function: Function) -> Function:

@@ -6,17 +6,20 @@ that one", and the earliest times are longest paths.
 """
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import count
 
 from fmskit.models.assemble import assemble, homes
+from fmskit.models.run import in_time
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Option
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, distance, ratio, ticks_per_unit
+from fmskit.problem.times import Time, distance, in_ticks, ratio, ticks_per_unit
 
 Event = tuple[str, str | None, int | None]
 Span = tuple[Event, Event]
@@ -29,12 +32,14 @@ class _Network:
     def __init__(self, schedule: Schedule) -> None:
         self.trips = [trip for trip in schedule.moves if trip.job is not None]
         self.gaps: list[tuple[Event, Event, Time]] = []
-        self.old: dict[Event, Time] = {_ZERO: 0}
+        old: dict[Event, Time] = {_ZERO: 0}
         for task in schedule.tasks:
             for key in ("start", "end", "leave"):
-                self.old[key, task.job, task.step] = getattr(task, key)
+                old[key, task.job, task.step] = getattr(task, key)
         for trip in self.trips:
-            self.old[_at("pick", trip)], self.old[_at("drop", trip)] = trip.start, trip.end
+            old[_at("pick", trip)], old[_at("drop", trip)] = trip.start, trip.end
+        self.old_scale = ticks_per_unit(old.values())
+        self.old = {event: in_ticks(time, self.old_scale) for event, time in old.items()}
 
     def after(self, first: Event, second: Event, gap: Time = 0) -> None:
         self.gaps.append((first, second, gap))
@@ -56,24 +61,30 @@ class _Network:
             heapq.heappush(places, (self.old[end], end))
 
     def earliest(self) -> dict[Event, Time] | None:
-        """Bellman-Ford in whole ticks. Along the old order of events it needs only a few passes."""
-        scale = ticks_per_unit(gap for _, _, gap in self.gaps)
-        rank = {event: n for n, event in enumerate(sorted(self.old, key=self.old.__getitem__))}
-        gaps = sorted(
-            (rank[first], rank[second], int(gap * scale)) for first, second, gap in self.gaps
-        )
-        sweep = [gap for gap in gaps if gap[0] < gap[1]] + [
-            gap for gap in gaps[::-1] if gap[0] >= gap[1]
-        ]
-        times = [0] * len(rank)
-        for _ in times:
-            settled = True
-            for first, second, gap in sweep:
-                if times[second] < times[first] + gap:
-                    times[second], settled = times[first] + gap, False
-            if settled:
-                return {event: ratio(times[n], scale) for event, n in rank.items()}
-        return None
+        """Longest paths, or ``None`` if the gaps form a circle that never closes.
+
+        Events are settled by how little they gain on their old times. Where those obey every
+        gap this is Dijkstra's method, and otherwise a few events come round again.
+        """
+        scale = math.lcm(self.old_scale, ticks_per_unit(gap for _, _, gap in self.gaps))
+        number = {event: n for n, event in enumerate(self.old)}
+        old = [time * (scale // self.old_scale) for time in self.old.values()]
+        following: list[list[tuple[int, int]]] = [[] for _ in old]
+        for first, second, gap in self.gaps:
+            following[number[first]].append((number[second], in_ticks(gap, scale)))
+        times, path_lengths = [0] * len(old), [0] * len(old)
+        waiting = sorted(zip(old, count()))
+        for _ in in_time(iter(waiting.__len__, 0), finishing=True):
+            gain, event = heapq.heappop(waiting)
+            if gain == old[event] - times[event]:
+                for later, gap in following[event]:
+                    if times[later] < times[event] + gap:
+                        times[later] = times[event] + gap
+                        path_lengths[later] = path_lengths[event] + 1
+                        heapq.heappush(waiting, (old[later] - times[later], later))
+                if path_lengths[event] > len(old):
+                    return None
+        return {event: ratio(times[n], scale) for event, n in number.items()}
 
 
 def _at(event: str, record: Task | Trip, steps_on: int = 0) -> Event:
@@ -142,7 +153,11 @@ def _shop_rules(network: _Network, shop: Shop, schedule: Schedule) -> None:
 def _processing_time(options: tuple[Option, ...], task: Task) -> Time:
     """The time of the option that was chosen, which rounding may have lengthened."""
     times = [o.time for o in options if (o.machine, o.tool) == (task.machine, task.tool)]
-    return min(times, key=lambda time: distance(task.end - task.start, time))
+    return (
+        times[0]
+        if len(times) == 1
+        else min(times, key=lambda time: distance(task.end - task.start, time))
+    )
 
 
 def _line_rules(network: _Network, line: HoistLine, schedule: Schedule) -> None:

@@ -33,26 +33,25 @@ def coarser_grid(problem: Problem) -> int | None:
     return grid
 
 
-def solve_rounded(method: Callable[[Problem, Run], Result], run: Run, grid: int) -> Result:
+def solve_rounded(method: Callable[[Problem, Run], None], run: Run, grid: int) -> None:
     """Decide on durations rounded up, then give the schedule its exact times. Nothing is proven."""
     problem = run.problem
-    if isinstance(problem, Shop) and (shortage := tool_shortage(problem)):
-        return run.result(shortage, infeasible=True)
 
     def adopt(found: Result) -> None:
         if schedule := retime(problem, found.require_schedule()):
             run.offer(schedule, objective_value(problem, schedule, run.objective))
 
-    coarse = _rounded(problem, grid)
-    inner = Run(coarse, run.method, run.remaining, run.workers, run.objective, run.stop, adopt)
-    inner.watchers = run.watchers
-    method(coarse, inner)
-    note = (
+    run.may_prove = False
+    run.setbacks["rounding"] = (
         f"The solver worked on durations rounded up to multiples of {show(ratio(1, grid))}, so "
         'nothing is proven. Write a time as a fraction, such as "22/3", to keep it exact.'
     )
-    result = run.result(note)
-    return replace(result, status="feasible") if result.schedule else result
+    coarse = _rounded(problem, grid)
+    inner = Run(coarse, run.method, run.remaining, run.workers, run.objective, run.stop, adopt)
+    inner.setbacks = run.setbacks
+    method(coarse, inner)
+    if run.schedule is None and isinstance(problem, Shop) and (shortage := tool_shortage(problem)):
+        run.rule_out(shortage)
 
 
 def _rounded(problem: Problem, grid: int) -> Problem:

@@ -1,29 +1,33 @@
 """One solve in progress: its clock, its stop signal and its best schedule so far."""
 
 import math
-import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from fmskit.problem.checker import checked
 from fmskit.problem.result import Problem, Result, Status
 from fmskit.problem.schedule import Schedule
-from fmskit.problem.times import Time, rounded
+from fmskit.problem.times import Time
 
-Outcome = TypeVar("Outcome")
-_QUIET_SECONDS = 3
-_POLL_SECONDS = 0.02
+Item = TypeVar("Item")
+#: A first schedule gets this long even from a run that is over, so that small shops have one.
+_UNHURRIED_SECONDS = 0.5
+_this_thread = threading.local()
+
+
+class Stopped(Exception):
+    """Unwinds a method whose run is over. What it has offered is its result."""
 
 
 @dataclass
 class Run:
     """What a method needs besides the problem, and where it reports what it finds.
 
-    A method calls ``offer`` with each schedule and ``raise_bound`` with each bound, stops soon
-    after ``over`` turns true, and ends with ``result``.
+    A method calls ``offer`` with each schedule and ``raise_bound`` with each bound. Its long
+    loops ask for ``over``, or go through ``in_time``. ``result`` is true at any moment.
     """
 
     problem: Problem
@@ -37,9 +41,17 @@ class Run:
     value: Time | None = None
     bound: Time | None = None
     first_schedule_seconds: float | None = None
-    watchers: list[Callable[[], object]] = field(default_factory=list)
+    #: False while the method works on a stand-in for the problem, such as rounded times.
+    may_prove: bool = True
+    #: What held the search back, by subject. It goes into the note unless there is a proof.
+    setbacks: dict[object, str] = field(default_factory=dict)
+    #: The caller has its result, and nothing more is wanted.
+    closed: bool = False
+    _infeasible: bool = False
+    _note: str = ""
+    _details: dict[str, Any] = field(default_factory=dict)
     _started: float = field(default_factory=time.monotonic)
-    _lock: threading.Lock = field(default_factory=threading.Lock)
+    _lock: threading.RLock = field(default_factory=threading.RLock)
 
     @property
     def elapsed(self) -> float:
@@ -54,109 +66,95 @@ class Run:
     @property
     def proven(self) -> bool:
         """Whether the best schedule meets the bound."""
-        return self.value is not None and self.bound is not None and self.value <= self.bound
+        return self.may_prove and self.value is not None and self.value == self.bound
 
     @property
     def over(self) -> bool:
         """Whether the method should stop: on request, at the time limit, or with a proof."""
-        return self.stop.is_set() or self.remaining == 0 or self.proven
+        return self.stop.is_set() or self.remaining == 0 or self.closed or self.proven
 
-    @contextmanager
-    def watched_by(self, watcher: Callable[[], object]) -> Iterator[None]:
-        """Have the supervisor call ``watcher`` often, to stop a solver that cannot poll."""
-        self.watchers.append(watcher)
-        try:
-            yield
-        finally:
-            self.watchers.remove(watcher)
+    def is_pressed(self) -> bool:
+        """Whether a first schedule must now be finished in the quickest way, however poor."""
+        late = self.over or self.elapsed > self.time_limit / 2
+        return late and self.elapsed > _UNHURRIED_SECONDS
 
-    def offer(self, schedule: Schedule, value: Time | None = None) -> None:
-        """Keep the schedule if it is the best so far. ``value`` defaults to its makespan."""
+    def offer(
+        self, schedule: Schedule, value: Time | None = None, note: str = "", **details: Any
+    ) -> None:
+        """Check and keep the schedule if it is the best so far, with what is to be said of it.
+
+        ``value`` defaults to its makespan.
+        """
         value = schedule.makespan if value is None else value
+        if not self._wants(value):
+            return
+        checked(self.problem, schedule, f"method {self.method}")
         with self._lock:
-            if self.value is not None and value >= self.value:
+            if not self._wants(value):
                 return
             if self.schedule is None:
                 self.first_schedule_seconds = self.elapsed
-            self.schedule, self.value = schedule, value
-            if self.on_schedule:
-                self.on_schedule(self.result())
+            self.schedule, self.value, self._note, self._details = schedule, value, note, details
+            result = self.result()
+        if self.on_schedule:
+            self.on_schedule(result)
+
+    def _wants(self, value: Time) -> bool:
+        return not self.closed and (self.value is None or value < self.value)
 
     def raise_bound(self, bound: Time) -> None:
         """Keep the lower bound if it is the best so far."""
         with self._lock:
             self.bound = bound if self.bound is None else max(self.bound, bound)
 
-    def result(self, note: str = "", infeasible: bool = False, **details: Any) -> Result:
+    def rule_out(self, reason: str) -> None:
+        """Report the proof that there is no schedule."""
+        with self._lock:
+            if self.schedule is None:
+                self._infeasible, self._note = True, reason
+
+    def result(self) -> Result:
         """Where the run stands. It is optimal only if the bound meets the value."""
-        status: Status = "optimal" if self.proven else "feasible"
-        if self.schedule is None:
-            status = "infeasible" if infeasible else "unknown"
-        return Result(
-            problem=self.problem,
-            method=self.method,
-            status=status,
-            schedule=self.schedule,
-            bound=None if status == "infeasible" else self.bound,
-            seconds=self.elapsed,
-            objective=self.objective,
-            value=self.value,
-            note=note,
-            first_schedule_seconds=self.first_schedule_seconds,
-            interrupted=self.stop.is_set() and status in ("feasible", "unknown"),
-            details=details,
-        )
+        with self._lock:
+            status: Status = "optimal" if self.proven else "feasible"
+            if self.schedule is None:
+                status = "infeasible" if self._infeasible else "unknown"
+            is_open = status in ("feasible", "unknown")
+            notes = [self._note, *(self.setbacks.values() if is_open else ())]
+            return Result(
+                problem=self.problem,
+                method=self.method,
+                status=status,
+                schedule=self.schedule,
+                bound=None if status == "infeasible" else self.bound,
+                seconds=self.elapsed,
+                objective=self.objective,
+                value=self.value,
+                note=" ".join(filter(None, dict.fromkeys(notes))),
+                first_schedule_seconds=self.first_schedule_seconds,
+                interrupted=is_open and self.stop.is_set(),
+                details=self._details,
+            )
 
-
-def supervise(run: Run, work: Callable[[], Outcome], progress: bool) -> Outcome:
-    """Do the work in a thread, so that this one can show progress and take an interrupt."""
-    outcome: list[Outcome] = []
-    failure: list[BaseException] = []
-    # Not Thread.join: an interrupted join can mark a live thread as ended.
-    done = threading.Event()
-
-    def guarded() -> None:
+    def carry_out(self, work: Callable[[], object]) -> None:
+        """Do the work in this thread, with ``in_time`` looking at this run's clock."""
+        _this_thread.run = self
         try:
-            outcome.append(work())
-        except BaseException as error:
-            failure.append(error)
+            work()
+        except Stopped:
+            pass
         finally:
-            done.set()
-
-    threading.Thread(target=guarded, name="fmskit solve", daemon=True).start()
-    bar = None
-    while not done.is_set():
-        try:
-            done.wait(_POLL_SECONDS)
-            for watcher in tuple(run.watchers):
-                watcher()
-            if progress and run.elapsed > _QUIET_SECONDS:
-                bar = _show_progress(run, bar)
-        except KeyboardInterrupt:
-            run.stop.set()
-    if bar is not None:
-        bar.n = bar.total  # a notebook keeps an unfinished bar, in red
-        bar.close()
-    if failure:
-        raise failure[0]
-    return outcome[0]
+            _this_thread.run = None
 
 
-def progress_bar(**settings: Any) -> Any:
-    """A bar that vanishes at its end: a widget in a notebook, and seldom updated in a log."""
-    from tqdm.auto import tqdm
+def in_time(items: Iterable[Item], finishing: bool = False) -> Iterator[Item]:
+    """The items, with a look at the clock before each. Outside a solve there is no clock.
 
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    return tqdm(leave=False, mininterval=0.5 if watched else 10, **settings)
-
-
-def _show_progress(run: Run, bar: Any) -> Any:
-    if bar is None:
-        bar = progress_bar(total=run.time_limit, bar_format="{desc} {bar}", miniters=0)
-    best = "no schedule yet" if run.value is None else f"best {rounded(run.value)}"
-    bound = "" if run.bound is None else f", bound {rounded(run.bound)}"
-    clock = f"{run.elapsed:.0f} of {run.time_limit:g} s"
-    status = f"{run.problem.label}: {best}{bound} ({clock}; interrupt to stop)"
-    bar.set_description_str(status, refresh=False)
-    bar.update(min(run.elapsed, run.time_limit) - bar.n)
-    return bar
+    It raises ``Stopped`` once the run is over, so a half-built model never reaches a solver.
+    Work that is ``finishing`` a schedule goes on for as long as the caller waits.
+    """
+    run: Run | None = getattr(_this_thread, "run", None)
+    for item in items:
+        if run and (run.closed if finishing else run.over):
+            raise Stopped
+        yield item

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,9 +12,9 @@ from fmskit.models.bounds import simple_bound
 from fmskit.models.cpus import available_cpus
 from fmskit.models.objectives import OBJECTIVES
 from fmskit.models.rounding import coarser_grid, solve_rounded
-from fmskit.models.run import Run, supervise
+from fmskit.models.run import Run
+from fmskit.models.supervision import supervise
 from fmskit.problem import fields
-from fmskit.problem.checker import check
 from fmskit.problem.errors import InputError, UnsupportedError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
@@ -61,7 +62,8 @@ def solve(
 ) -> Result:
     """Schedule a shop or a hoist line. Every schedule has passed the checker.
 
-    An interrupt ends the search and returns the best schedule so far.
+    An interrupt ends the search and returns the best schedule so far; a second one does so
+    without waiting for the solver.
 
     Parameters
     ----------
@@ -83,6 +85,7 @@ def solve(
     options
         Settings of one method, listed in ``docs/methods.md``.
     """
+    called = time.monotonic()
     chosen = _choose(problem, method, objective)
     module, name = chosen.function.split(":")
     function = getattr(importlib.import_module(f"fmskit.models.{module}"), name)
@@ -98,17 +101,18 @@ def solve(
         else fields.count(workers, "workers", 1, 256),
         objective=objective,
         stop=stop or threading.Event(),
-        on_schedule=on_schedule and (lambda result: on_schedule(checked(result))),
+        on_schedule=on_schedule,
     )
 
-    def work() -> Result:
+    def work() -> None:
         if objective == "makespan":
             run.raise_bound(simple_bound(problem))
         if chosen.counts_in_ticks and (grid := coarser_grid(problem)):
-            return solve_rounded(partial(function, **options), run, grid)
-        return function(problem, run, **options)
+            solve_rounded(partial(function, **options), run, grid)
+        else:
+            function(problem, run, **options)
 
-    return checked(supervise(run, work, progress))
+    return supervise(run, work, progress, spent=time.monotonic() - called)
 
 
 def _choose(problem: Problem, method: str, objective: str) -> _Method:
@@ -129,13 +133,3 @@ def _choose(problem: Problem, method: str, objective: str) -> _Method:
         advice = f"use method {able}" if able else f"no method does on a {kind}"
         raise UnsupportedError(f"method {method} cannot minimise {objective}; {advice}")
     return methods[method]
-
-
-def checked(result: Result) -> Result:
-    """The result, once its schedule has passed the checker."""
-    if result.schedule is not None and (violations := check(result.problem, result.schedule)):
-        raise RuntimeError(
-            f"method {result.method} made a wrong schedule for {result.problem.name}, "
-            f"which is a bug in fmskit: {violations[0]}"
-        )
-    return result

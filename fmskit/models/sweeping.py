@@ -17,8 +17,8 @@ from fmskit.loaders import json_form
 from fmskit.loaders.disk import FilePath
 from fmskit.loaders.loading import load
 from fmskit.models.checkpoint import Checkpoint
-from fmskit.models.run import progress_bar
 from fmskit.models.solving import DEFAULT_TIME_LIMIT, solve
+from fmskit.models.supervision import progress_bar
 from fmskit.models.variants import variant
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine

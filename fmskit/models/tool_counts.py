@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from fmskit.models.run import in_time
 from fmskit.problem.fields import listing
 from fmskit.problem.jobs import Option
 from fmskit.problem.shop import Shop
@@ -39,11 +40,11 @@ def _forced_copies(shop: Shop, operations: list[Options]) -> Iterator[str]:
         if len({(option.machine, option.tool) for option in options}) == 1:
             work[options[0].machine, options[0].tool or ""] += min(o.time for o in options)
     copies = {(machine, tool): _copies(shop, tool, time) for (machine, tool), time in work.items()}
-    for name, kind in shop.tools.items():
+    for name, kind in in_time(shop.tools.items()):
         needed = sum(count for (_, tool), count in copies.items() if tool == name)
         if kind.copies is not None and needed > kind.copies:
             yield f"Tool {name} needs at least {needed} copies, but has {kind.copies}."
-    for magazine in shop.machines:
+    for magazine in in_time(shop.machines):
         slots = sum(
             n * shop.tools[tool].slots for (at, tool), n in copies.items() if at == magazine
         )
@@ -66,7 +67,7 @@ def _single_operations(shop: Shop, _: list[Options]) -> Iterator[str]:
             return f"the magazine of {option.machine} would need {slots}"
         return ""
 
-    for job in shop.jobs:
+    for job in in_time(shop.jobs):
         for step, options in enumerate(job.operations, start=1):
             if all(obstacles := list(map(obstacle, options))):
                 yield (
@@ -80,7 +81,7 @@ def _groups(
     """Sets of tools or machines, each with the operations that cannot do without it."""
     needs = [frozenset(map(key, options)) for options in operations]
     groups = sorted(dict.fromkeys(needs), key=len)[:_MOST_GROUPS]
-    for group in [*groups, frozenset().union(*needs)] if needs else ():
+    for group in in_time([*groups, frozenset().union(*needs)] if needs else ()):
         yield (
             sorted(group),
             [ops for ops, need in zip(operations, needs, strict=True) if need <= group],

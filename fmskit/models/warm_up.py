@@ -1,44 +1,56 @@
 """Loads the compiled searches in the background, so that a time limit holds while numba works."""
 
-import atexit
-import threading
 from collections.abc import Callable
 from typing import Any
 
 from fmskit.models.auto.arrays import Encoded
 from fmskit.models.auto.insertion import Insertion
+from fmskit.models.background import Task
 from fmskit.models.run import Run
 from fmskit.problem.shop import Shop
 
+_NOTICEABLE_SECONDS = 3
+_ADVICE = "If that happens again, run 'fmskit compile' once."
 
-class Loader:
+
+class Loader(Task):
     """Runs a search on a tiny shop, once for each process, which compiles or loads it."""
 
     def __init__(self, first_use: Callable[[], None]) -> None:
-        self._first_use = first_use
-        self._begun = threading.Lock()
-        self.done = threading.Event()
+        def load() -> None:
+            import numba
 
-    def start(self) -> None:
-        """Begin, unless that has happened."""
-        if self._begun.acquire(blocking=False):
-            threading.Thread(target=self._load, name="fmskit compile", daemon=True).start()
-            # Leaving in mid-compilation can crash the interpreter, and would waste the work.
-            atexit.register(self.done.wait)
+            if getattr(numba.config, "DISABLE_JIT", False):
+                raise RuntimeError("NUMBA_DISABLE_JIT is set")
+            first_use()
 
-    def _load(self) -> None:
-        try:
-            self._first_use()
-        finally:
-            self.done.set()
+        super().__init__("compile", load, holds_up_forks=True)
 
-    def wait(self, run: Run | None = None) -> bool:
-        """Wait until the search is loaded or the run is over. Says whether to go on."""
+    def expect(self, run: Run) -> None:
+        """Have the run's note say that this search is missing, until ``wait`` knows better."""
+        if not self.done.is_set():
+            run.setbacks[self] = (
+                f"The search ran without its compiled part, which was not ready in time. {_ADVICE}"
+            )
+
+    def wait(self, run: Run) -> bool:
+        """Wait until the search is loaded or the run is over. Says whether it can be used."""
+        self.expect(run)
         self.start()
-        while not (run and run.over):
-            if self.done.wait(0.01):
-                return True
-        return False
+        while not run.over and not self.done.wait(0.01):
+            pass
+        if self.failure:
+            cause = f"{type(self.failure).__name__}: {self.failure}".splitlines()[0]
+            run.setbacks[self] = (
+                f"The search ran without its compiled part, which failed ({cause})."
+            )
+        if self.failure or run.over:
+            return False
+        if run.setbacks.pop(self, "") and run.elapsed > min(_NOTICEABLE_SECONDS, run.remaining):
+            run.setbacks["late"] = (
+                f"The search ran without its compiled part for {run.elapsed:.1f} s. {_ADVICE}"
+            )
+        return True
 
 
 def _tiny_run() -> tuple[Shop, Run]:
@@ -75,4 +87,7 @@ ANNEALING, LAYERS, SEQUENCES = Loader(_use_annealing), Loader(_use_layers), Load
 def warm_up() -> None:
     """Compile everything now, so that no later solve has to."""
     for loader in (ANNEALING, LAYERS, SEQUENCES):
-        loader.wait()
+        loader.start()
+        loader.done.wait()
+        if loader.failure:
+            raise loader.failure

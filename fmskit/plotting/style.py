@@ -26,6 +26,8 @@ PALETTE = (
 INK = "#7d848c"
 FAINT = "rgba(125,132,140,0.22)"
 CLEAR = "rgba(0,0,0,0)"
+#: For plotly.js. Its button that uploads a chart would put a factory's data one click from leaving.
+CONFIG = {"showSendToCloud": False, "displaylogo": False}
 
 
 def text(name: object) -> str:
@@ -69,6 +71,8 @@ def styled(figure: go.Figure, title: str, x: str = "", y: str = "", height: int 
         xaxis=axis | {"title": {"text": text(x)}},
         yaxis=axis | {"title": {"text": text(y)}},
         hoverlabel={"bgcolor": "#FFFFFF", "font": {"color": "#000000"}},
+        # Unlike CONFIG, this goes along wherever the figure is shown or saved.
+        modebar={"remove": ["sendChartToCloud"]},
     )
     return figure
 

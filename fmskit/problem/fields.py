@@ -59,6 +59,8 @@ def member(value: object, known: Collection[str], what: str, where: str) -> str:
 
 def count(value: object, where: str, least: int = 0, most: int = MAX_COUNT) -> int:
     """A whole number in a range."""
+    if type(value) is int and least <= value <= most:
+        return value
     is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
     number = exact(value, where) if is_number else None
     if not isinstance(number, int) or number < least:

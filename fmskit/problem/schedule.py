@@ -205,7 +205,7 @@ def _valid_rows(given: object, key: str, valid: Callable[[object, str], Any]) ->
 
 def _instant(value: object, where: str) -> Time:
     time = exact(value, where)
-    if not -_LATEST <= time <= _LATEST:
+    if abs(time.numerator) > _LATEST * time.denominator:
         raise InputError(f"{where}: the time is past the limit of {_LATEST:,}")
     return time
 

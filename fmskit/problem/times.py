@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from fmskit.problem.errors import InputError
 from fmskit.problem.limits import MAX_DECIMALS, MAX_TIME
@@ -21,7 +22,8 @@ _NUMBER = re.compile(
 
 def ratio(numerator: Time, denominator: Time = 1) -> Time:
     """Divide exactly."""
-    quotient = Fraction(numerator, denominator)
+    is_plain = denominator == 1 and type(numerator) in (int, Fraction)
+    quotient = numerator if is_plain else Fraction(numerator, denominator)
     return quotient.numerator if quotient.denominator == 1 else quotient
 
 
@@ -42,6 +44,8 @@ def exact(value: object, where: str) -> Time:
     """Read a number as it is written: 0.05 is one twentieth, and ``"22/3"`` is allowed."""
     if type(value) is int:
         return value
+    if type(value) is Fraction:
+        return ratio(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return ratio(int(value.numerator), int(value.denominator))
     if isinstance(value, str | numbers.Real | Decimal) and _NUMBER.fullmatch(str(value).strip()):
@@ -55,9 +59,9 @@ def exact(value: object, where: str) -> Time:
 def duration(value: object, where: str) -> Time:
     """Read a time that is not negative and lies within the stated limits."""
     time = exact(value, where)
-    if not -MAX_TIME <= time <= MAX_TIME:
+    if abs(time.numerator) > MAX_TIME * time.denominator:
         raise InputError(f"{where}: the time is past the limit of {MAX_TIME:,}; use a larger unit")
-    if time < 0:
+    if time.numerator < 0:
         raise InputError(f"{where}: the time {show(time)} is negative; it must be 0 or more")
     if time.denominator > 10**MAX_DECIMALS:
         raise InputError(f"{where}: the time is finer than {MAX_DECIMALS} decimals; round it")
@@ -96,3 +100,13 @@ def rounded(time: Time | float, decimals: int = 2) -> str:
 def ticks_per_unit(times: Iterable[Time]) -> int:
     """The smallest factor that makes all these times whole."""
     return math.lcm(*{time.denominator for time in times})
+
+
+def in_ticks(time: Time, scale: int) -> int:
+    """A time in whole ticks, at ``scale`` of them to the unit."""
+    return time.numerator * scale // time.denominator
+
+
+def chronological(start: Time, then: Any) -> tuple[float, Time, Any]:
+    """An exact key for sorting by time. Its float spares most comparisons of fractions."""
+    return start.numerator / start.denominator, start, then

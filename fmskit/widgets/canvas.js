@@ -25,7 +25,7 @@ function render({ model, el }) {
     if (!model.get("figure")) return plotly.purge(node);
     const { data, layout } = JSON.parse(model.get("figure"));
     width = el.clientWidth;
-    await plotly.react(node, data, { ...layout, width: width || undefined }, { displaylogo: false });
+    await plotly.react(node, data, { ...layout, width: width || undefined }, model.get("settings"));
   }
 
   const watcher = new ResizeObserver(() => el.clientWidth && el.clientWidth !== width && draw());

@@ -11,12 +11,15 @@ import anywidget
 import traitlets
 from plotly.offline import get_plotlyjs
 
+from fmskit.plotting.style import CONFIG
+
 
 class Canvas(anywidget.AnyWidget):
     """Shows ``figure``, a plotly figure as JSON, or nothing while that is empty."""
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
     figure = traitlets.Unicode().tag(sync=True)
+    settings = traitlets.Dict(CONFIG).tag(sync=True)
 
     def __init__(self) -> None:
         super().__init__()

@@ -12,6 +12,7 @@ from typing import Any
 import ipywidgets as widgets
 import plotly.graph_objects as go
 
+from fmskit.plotting.style import CONFIG
 from fmskit.problem.display import NO_MATH
 from fmskit.problem.errors import InputError
 from fmskit.widgets.canvas import Canvas
@@ -132,7 +133,7 @@ class Panel(widgets.VBox):
         )
         chart = (
             view.figure.to_html(
-                full_html=False, include_plotlyjs=False, config={"staticPlot": True}
+                full_html=False, include_plotlyjs=False, config=CONFIG | {"staticPlot": True}
             )
             if view.figure
             else ""

@@ -1,4 +1,3 @@
-import subprocess
 import sys
 import threading
 from dataclasses import replace
@@ -6,32 +5,11 @@ from dataclasses import replace
 import pytest
 
 import fmskit
-from fmskit.models import run as supervision
+from fmskit.models import supervision
 from fmskit.models.bilge import generation
 from fmskit.models.cpus import available_cpus
 from tests.support.examples import random_shop
-
-INTERRUPTED = """
-import os, signal, fmskit
-shop = fmskit.load("EX44")
-for method in ("cp", "milp", "auto"):
-    hard = shop if method == "milp" else fmskit.load("P3")
-    interrupt = lambda _: os.kill(os.getpid(), signal.SIGINT)
-    result = fmskit.solve(hard, method, 600, on_schedule=interrupt)
-    print(result.status, result.interrupted)
-print(fmskit.solve(fmskit.load("EX11"), "cp").status)
-"""
-
-
-def python(code):
-    return subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    ).stdout
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-def test_an_interrupt_returns_the_best_schedule_and_the_process_lives():
-    assert python(INTERRUPTED).splitlines() == ["feasible True"] * 3 + ["optimal"]
+from tests.support.processes import python
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,8 @@ def find_chromium():
 
 
 @contextmanager
-def jupyterlab(folder, home):
-    """Gives the server's address and its token."""
+def jupyterlab(folder, home, python=(sys.executable,)):
+    """Gives the server's address and its token. ``python`` is the command that starts Python."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -56,7 +56,7 @@ def jupyterlab(folder, home):
         os.environ | {key: str(path) for key, path in places.items()} | {"JUPYTER_TOKEN": token}
     )
     command = [
-        sys.executable,
+        *python,
         "-m",
         "fmskit",
         "lab",

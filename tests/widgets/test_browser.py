@@ -65,6 +65,19 @@ def shows(locator, text):
     expect(locator).to_contain_text(text, timeout=PATIENCE)
 
 
+def assert_no_upload_button(chart):
+    expect(chart.locator(".modebar-btn").first).to_be_attached(timeout=PATIENCE)
+    titles = chart.locator(".modebar-btn").evaluate_all("all => all.map(b => b.dataset.title)")
+    assert "Zoom" in titles and not [title for title in titles if "Share" in title]
+
+
+def test_saved_charts_have_no_upload_button(page, ex11_result, tmp_path):
+    fmskit.gantt(ex11_result).write_html(tmp_path / "by plotly.html")
+    for path in (fmskit.save(ex11_result, tmp_path / "saved.html"), tmp_path / "by plotly.html"):
+        page.goto(path.as_uri())
+        assert_no_upload_button(page)
+
+
 def test_the_server_wants_its_token(lab):
     with pytest.raises(urllib.error.HTTPError, match="403"):
         fetch(f"{lab[0]}/api/contents")
@@ -122,5 +135,7 @@ def test_every_widget_renders_and_responds(lab, page, tmp_path):
 
     floor = page.locator(".js-plotly-plot").last
     floor.scroll_into_view_if_needed()
+    for chart in (panel, floor):
+        assert_no_upload_button(chart)
     floor.locator(".updatemenu-button", has_text="Play").click()
     shows(floor.locator(".slider-group > .slider-label"), "time 96")

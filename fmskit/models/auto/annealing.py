@@ -1,5 +1,6 @@
 """Simulated annealing over dispatch order, machines and vehicles, for shops without blocking."""
 
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,13 +18,16 @@ _SECONDS_BETWEEN_OFFERS = 0.5
 
 def anneal_briefly(encoded: Encoded, run: Run, moves: int) -> None:
     """One short cooling of a fixed length, so that small shops always get the same answer."""
-    _cool(encoded, run, 0, lambda done: done / moves, max(1, moves // 20))
+    _cool(encoded, run, 0, lambda done: done / moves, max(1, moves // 20), threading.Lock())
 
 
 def anneal_for(encoded: Encoded, run: Run, seconds: float, seed: int = 1) -> None:
     """One cooling on each worker, spread over the given time."""
     started = time.monotonic()
     batch = max(1, _STEPS_PER_CALL // len(encoded.steps))
+
+    # Two chains that built their schedules side by side would both be late.
+    one_at_a_time = threading.Lock()
 
     def chain(number: int) -> None:
         _cool(
@@ -32,6 +36,7 @@ def anneal_for(encoded: Encoded, run: Run, seconds: float, seed: int = 1) -> Non
             1000 * seed + number,
             lambda _: (time.monotonic() - started) / seconds,
             batch,
+            one_at_a_time,
         )
 
     if seconds > 0 and not run.over:
@@ -40,7 +45,12 @@ def anneal_for(encoded: Encoded, run: Run, seconds: float, seed: int = 1) -> Non
 
 
 def _cool(
-    encoded: Encoded, run: Run, seed: int, progress: Callable[[int], float], batch: int
+    encoded: Encoded,
+    run: Run,
+    seed: int,
+    progress: Callable[[int], float],
+    batch: int,
+    one_at_a_time: threading.Lock,
 ) -> None:
     shop, state = encoded.arrays, ints([seed])
     assert run.schedule is not None
@@ -61,8 +71,9 @@ def _cool(
         finished = finished or record <= encoded.ticks(run.bound or 0)
         if record < offered and (finished or run.elapsed > next_offer):
             began = run.elapsed
-            if record < encoded.ticks(run.value or 0):
-                run.offer(_schedule(encoded, best))
+            with one_at_a_time:
+                if record < encoded.ticks(run.value or 0):
+                    run.offer(_schedule(encoded, best))
             offered, next_offer = (
                 record,
                 began + max(_SECONDS_BETWEEN_OFFERS, 20 * (run.elapsed - began)),

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from fmskit.models.assemble import assemble
 from fmskit.problem.jobs import Option
+from fmskit.problem.limits import MAX_STATIONS
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, ticks_per_unit
+from fmskit.problem.times import Time, in_ticks, ticks_per_unit
 
 Ints = NDArray[np.int64]
 
@@ -42,24 +43,24 @@ class Encoded:
             for number, job in enumerate(shop.jobs)
         ]
         self.steps = [
-            (job.name, step, tuple(dict.fromkeys(options)))
+            (job.name, step, _distinct(options))
             for job, route in zip(shop.jobs, routes, strict=True)
             for step, options in enumerate(route, start=1)
         ]
-        widest = max(len(options) for *_, options in self.steps)
-        padded = [options + options[:1] * (widest - len(options)) for *_, options in self.steps]
+        self.station = [[shop.index[o.machine] for o in options] for *_, options in self.steps]
+        self.time = [[self.ticks(o.time) for o in options] for *_, options in self.steps]
+        travel, empty = (
+            ints([[*map(self.ticks, row)] for row in matrix])
+            for matrix in (shop.travel, shop.empty_travel or shop.travel)
+        )
         self.arrays = Arrays(
             job=ints([number for number, route in enumerate(routes) for _ in route]),
             first=ints(np.cumsum([0, *map(len, routes)])),
-            options=ints([len(options) for *_, options in self.steps]),
-            station=ints([[shop.index[option.machine] for option in row] for row in padded]),
-            time=ints([[self.ticks(option.time) for option in row] for row in padded]),
-            loaded=ints(
-                [[self.ticks(shop.loaded_time(a, b)) for b in shop.stations] for a in shop.stations]
-            ),
-            empty=ints(
-                [[self.ticks(shop.empty_time(a, b)) for b in shop.stations] for a in shop.stations]
-            ),
+            options=ints([*map(len, self.time)]),
+            station=_padded(self.station),
+            time=_padded(self.time),
+            loaded=travel + self.ticks(shop.handling) * (1 - np.eye(len(travel), dtype=np.int64)),
+            empty=empty,
             vehicles=min(shop.vehicles, len(self.steps)),
             home=shop.index[shop.home],
             returns_count=shop.return_trip == "counted",
@@ -67,7 +68,7 @@ class Encoded:
 
     def ticks(self, time: Time) -> int:
         """A time in ticks."""
-        return int(time * self.scale)
+        return in_ticks(time, self.scale)
 
     def schedule(
         self, events: Iterable[tuple[int, int | None]], choice: Sequence[int], by_rank: bool = False
@@ -108,6 +109,22 @@ class Encoded:
                 tasks.append(Task(job, step, place, start, end, end, option.tool))
                 parts[job] = (place, end)
         return assemble(shop, tasks, trips)
+
+
+def _distinct(options: tuple[Option, ...]) -> tuple[Option, ...]:
+    """No option twice, and only the quickest where there are more than a shop has stations."""
+    distinct = tuple({(o.machine, o.time, o.tool): o for o in options}.values())
+    if len(distinct) <= MAX_STATIONS:
+        return distinct
+    return tuple(sorted(distinct, key=lambda option: option.time)[:MAX_STATIONS])
+
+
+def _padded(rows: list[list[int]]) -> Ints:
+    """Short rows are filled up with their first entry."""
+    table = np.repeat(ints([row[:1] for row in rows]), max(map(len, rows)), axis=1)
+    for number, row in enumerate(rows):
+        table[number, : len(row)] = row
+    return table
 
 
 def ints(values: object) -> Ints:

@@ -37,8 +37,15 @@ class Pool:
 
     def next_gap(self, start: int, length: int) -> int:
         """The earliest time, not before ``start``, at which there is room for ``length``."""
-        while (later := self.room_from(start, start + length)) > start:
-            start = later
+        if self.room is None or not length:
+            return start
+        times, taken = self.times, self.taken
+        stretch = bisect_right(times, start) - 1
+        # The last stretch is endless and empty.
+        while stretch < len(times) - 1 and times[stretch] < start + length:
+            if taken[stretch] >= self.room:
+                start = times[stretch + 1]
+            stretch += 1
         return start
 
 

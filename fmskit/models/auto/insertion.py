@@ -5,8 +5,9 @@ stranded half-way, with no vehicle and nowhere to wait, enters later instead. La
 the shop to itself, so this never deadlocks.
 """
 
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Sequence
+from heapq import nsmallest
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from fmskit.models.assemble import assemble
@@ -15,6 +16,9 @@ from fmskit.models.auto.calendars import Booking, Pool, Route
 from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.times import ratio
+
+#: The options and the vehicles that all steps together may try. Only huge shops have more.
+_OPTIONS_TRIED, _VEHICLES_TRIED = 40_000, 200_000
 
 
 class _Visit(NamedTuple):
@@ -32,13 +36,17 @@ class _Visit(NamedTuple):
 
 
 class Insertion:
-    """The shop's calendars, filled with the jobs in the given order."""
+    """The shop's calendars, filled with the jobs in the given order.
 
-    def __init__(self, encoded: Encoded, order: Sequence[int]) -> None:
+    Once it must ``hurry``, each job enters the empty shop, which takes no searching.
+    """
+
+    def __init__(
+        self, encoded: Encoded, order: Sequence[int], hurry: Callable[[], bool] = bool
+    ) -> None:
         self.encoded = encoded
         shop, arrays = encoded.shop, encoded.arrays
-        self.first, self.options = arrays.first.tolist(), arrays.options.tolist()
-        self.station, self.time = arrays.station.tolist(), arrays.time.tolist()
+        self.first, self.station, self.time = arrays.first.tolist(), encoded.station, encoded.time
         self.loaded, empty = arrays.loaded.tolist(), arrays.empty.tolist()
         self.machines = [Pool(None), *(Pool(1) for _ in shop.machines)]
         self.inputs = [Pool(None), *(Pool(shop.input_buffer) for _ in shop.machines)]
@@ -46,8 +54,14 @@ class Insertion:
         self.inside = Pool(shop.max_jobs)
         self.routes = [Route(arrays.home, empty) for _ in range(arrays.vehicles)]
         self.visits: dict[int, list[_Visit]] = {}
-        self.makespan = entry = 0
+        self.load = [0] * len(shop.stations)
+        self.most_options = max(2, _OPTIONS_TRIED // len(self.time))
+        tried = min(_OPTIONS_TRIED, int(arrays.options.sum()))
+        self.most_vehicles = max(4, _VEHICLES_TRIED // tried)
+        self.makespan = self.last_event = entry = 0
         for job in order:
+            if hurry():
+                entry, self.most_options, self.most_vehicles = self.last_event, 1, 1
             entry = self._insert(job, entry)
 
     def _insert(self, job: int, entry: int) -> int:
@@ -71,9 +85,7 @@ class Insertion:
         visits: list[_Visit] = []
         place, ready = 0, entry
         for step in range(self.first[job], self.first[job + 1]):
-            offers = (
-                self._visit(place, ready, step, option) for option in range(self.options[step])
-            )
+            offers = (self._visit(place, ready, step, o) for o in self._options(place, step))
             delay, _, visit = min(
                 (self._shortfall(place, ready, o), self._cost(o), o) for o in offers
             )
@@ -85,6 +97,19 @@ class Insertion:
             visits.append(visit)
             place, ready = visit.station, visit.end
         return visits, 0
+
+    def _options(self, place: int, step: int) -> Iterable[int]:
+        """All of a step's options, or else those that promise most."""
+        stations, times, way = self.station[step], self.time[step], self.loaded[place]
+        if len(times) <= self.most_options:
+            return range(len(times))
+        costs = [self.load[at] + 2 * (t + way[at]) for at, t in zip(stations, times, strict=True)]
+        return nsmallest(self.most_options, range(len(costs)), key=costs.__getitem__)
+
+    def _vehicles(self, step: int) -> Iterable[int]:
+        """The whole fleet, or else a part of it that changes from step to step."""
+        fleet, most = len(self.routes), self.most_vehicles
+        return range(fleet) if fleet <= most else ((step * most + k) % fleet for k in range(most))
 
     @staticmethod
     def _cost(visit: _Visit) -> int:
@@ -101,8 +126,10 @@ class Insertion:
         length, depart, vehicle, slot = self.loaded[place][station], ready, 0, 0
         while True:
             if self.routes:
-                gaps = (route.next_gap(depart, place, station, length) for route in self.routes)
-                (depart, _, slot), vehicle = min(zip(gaps, count()))
+                (depart, _, slot), vehicle = min(
+                    (self.routes[k].next_gap(depart, place, station, length), k)
+                    for k in self._vehicles(step)
+                )
             start = self.machines[station].next_gap(depart + length, time)
             arrive = self.inputs[station].room_from(depart + length, start)
             if arrive == depart + length:
@@ -120,10 +147,12 @@ class Insertion:
 
     def _book(self, job: int, visits: list[_Visit]) -> None:
         self.visits[job] = visits
+        self.last_event = max(self.last_event, visits[-1].end)
         self.inside.book(visits[0].depart, visits[-1].end)
         for visit, onward in zip(visits, [*visits[1:], None], strict=True):
             self.inputs[visit.station].book(visit.arrive, visit.start)
             self.machines[visit.station].book(visit.start, onward.leave if onward else visit.end)
+            self.load[visit.station] += visit.end - visit.start
             if onward:
                 self.outputs[visit.station].book(onward.leave, onward.depart)
             if visit.station or self.encoded.arrays.returns_count:
@@ -135,11 +164,11 @@ class Insertion:
             [
                 options[visit.option]
                 for (*_, options), visit in zip(
-                    self.encoded.steps[first:], self.visits[job], strict=False
+                    self.encoded.steps[first:after], self.visits[job], strict=True
                 )
                 if visit.station
             ]
-            for job, first in enumerate(self.first[:-1])
+            for job, (first, after) in enumerate(pairwise(self.first))
         ]
 
     def schedule(self) -> Schedule:

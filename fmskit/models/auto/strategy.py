@@ -10,9 +10,7 @@ from fmskit.models.cp import shop as cp
 from fmskit.models.objectives import objective_value
 from fmskit.models.restrictions import special_rules
 from fmskit.models.run import Run
-from fmskit.models.tool_counts import tool_shortage
 from fmskit.models.warm_up import ANNEALING, LAYERS, Loader
-from fmskit.problem.result import Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, ratio
 
@@ -24,27 +22,22 @@ _CP_BESIDE_REORDERING = 120
 _CP_WITHOUT_VEHICLES = 1000
 
 
-def solve_auto(shop: Shop, run: Run) -> Result:
+def solve_auto(shop: Shop, run: Run) -> None:
     """The ``auto`` method for shops."""
     rules = special_rules(shop).keys()
     lengths = [sum(options[0].time for options in job.operations) for job in shop.jobs]
     order = sorted(range(len(lengths)), key=lambda job: -lengths[job])
     encoded, loading = Encoded(shop), None
     if "tools" in rules:
-        if shortage := tool_shortage(shop):
-            return run.result(shortage, infeasible=True)
-        loading, impossible = load_tools(shop, run, Insertion(encoded, order).routes_taken())
+        loading = load_tools(shop, run, Insertion(encoded, order, run.is_pressed).routes_taken())
         if loading is None:
-            return run.result(cp.NO_LOADING if impossible else "", impossible)
+            return
         encoded = Encoded(shop, loading)
-    _offer(run, Insertion(encoded, order))
-    if run.over:
-        return run.result()
+    _offer(run, Insertion(encoded, order, run.is_pressed))
     if rules & _BLOCKING_RULES or run.objective != "makespan":
         _search_with_blocking(encoded, run, order)
     else:
-        _search_without_blocking(encoded, run, routes_are_open=loading is None)
-    return run.result()
+        _search_without_blocking(encoded, run, order, routes_are_open=loading is None)
 
 
 def _offer(run: Run, insertion: Insertion) -> None:
@@ -89,32 +82,40 @@ def _fruitless(run: Run, rung: Time, seconds: float) -> Callable[[], bool]:
 
 def _reorder(encoded: Encoded, run: Run, order: list[int], until: float) -> None:
     """Local search over the order of insertion: move one job, and keep what is no worse."""
+    if run.over or run.remaining < 2 * (run.first_schedule_seconds or 0):
+        return
     dice = random.Random(0)
     began = run.elapsed
-    best = Insertion(encoded, order).makespan
+    best = Insertion(encoded, order, lambda: run.over).makespan
     # Leave the time for one more trial, and for building and checking its schedule.
     until -= 3 * (run.elapsed - began)
     while run.elapsed < until and not run.over:
         trial = order.copy()
         trial.insert(dice.randrange(len(order)), trial.pop(dice.randrange(len(order))))
-        insertion = Insertion(encoded, trial)
+        insertion = Insertion(encoded, trial, lambda: run.over)
         if insertion.makespan < best:
             _offer(run, insertion)
         if insertion.makespan <= best:
             order, best = trial, insertion.makespan
 
 
-def _search_without_blocking(encoded: Encoded, run: Run, routes_are_open: bool) -> None:
+def _search_without_blocking(
+    encoded: Encoded, run: Run, order: list[int], routes_are_open: bool
+) -> None:
     shop = encoded.shop
+    ANNEALING.expect(run)
     if shop.operation_count > (_CP_BESIDE_ANNEALING if shop.vehicles else _CP_WITHOUT_VEHICLES):
-        if ANNEALING.wait(run):
+        if not run.over and ANNEALING.wait(run):
             _search_large_shop(encoded, run)
+        else:
+            _reorder(encoded, run, order, until=run.time_limit)
         return
     if not ANNEALING.done.is_set():
         # CP-SAT proves the easiest shops in less time than numba takes to load.
         cp.improve(shop, run, seconds=0.5)
     if _loaded(ANNEALING, shop, run):
         _search_small_shop(encoded, run, routes_are_open)
+    cp.improve(shop, run)
 
 
 def _search_large_shop(encoded: Encoded, run: Run) -> None:
@@ -127,7 +128,7 @@ def _search_large_shop(encoded: Encoded, run: Run) -> None:
         deadline = run.elapsed + 2 * glance
         cp.improve(encoded.shop, run, cancelled=lambda: run.elapsed > deadline)
     # Leave the time to build and check the last schedule.
-    anneal_for(encoded, run, run.remaining - 2 * (run.first_schedule_seconds or 0))
+    anneal_for(encoded, run, run.remaining - (run.first_schedule_seconds or 0) / 2)
 
 
 def _search_small_shop(encoded: Encoded, run: Run, routes_are_open: bool) -> None:
@@ -142,12 +143,12 @@ def _search_small_shop(encoded: Encoded, run: Run, routes_are_open: bool) -> Non
     cp.improve(shop, run, seconds=min(1, run.remaining / 4))
     for seed in range(1, 5):
         annealing.anneal_for(encoded, run, min(1, run.remaining / 20), seed)
-    cp.improve(shop, run)
 
 
 def _loaded(loader: Loader, shop: Shop, run: Run) -> bool:
     """Let CP-SAT work while a compiled search loads. Says whether there is still a need for it."""
     if not (loader.done.is_set() or run.over):
+        loader.expect(run)
         loader.start()
         cp.improve(shop, run, cancelled=loader.done.is_set)
     return not run.over and loader.wait(run)

@@ -4,9 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from fmskit.models.cp.search import Values, search
+from fmskit.models.cp.shop import NO_LOADING
 from fmskit.models.cp.shop_rules import tools_suffice
 from fmskit.models.cp.variables import ShopVariables
 from fmskit.models.run import Run
+from fmskit.models.tool_counts import tool_shortage
 from fmskit.problem.jobs import Job, Option
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time
@@ -44,10 +46,10 @@ class _Ledger:
     def take_route(self, job: Job, wished: list[Option]) -> Iterator[Option]:
         """Take the wished option, or else the one on the least loaded machine, until none fits."""
         for options, wish in zip(job.operations, wished, strict=True):
-            fitting = list(filter(self.fits, options))
+            fitting = [wish] if self.fits(wish) else list(filter(self.fits, options))
             if not fitting:
                 return
-            option = min(fitting, key=lambda o: (o != wish, self.load[o.machine] + 2 * o.time))
+            option = min(fitting, key=lambda o: self.load[o.machine] + 2 * o.time)
             if option.tool is not None:
                 more = self.new_copies(option)
                 self.copies[option.tool] += more
@@ -57,12 +59,15 @@ class _Ledger:
             yield option
 
 
-def load_tools(shop: Shop, run: Run, wished: Loading) -> tuple[Loading | None, bool]:
-    """A loading near the wished one, or else any; and whether it is proven that there is none."""
+def load_tools(shop: Shop, run: Run, wished: Loading) -> Loading | None:
+    """A loading near the wished one, or else any. If there is none, the run is told why."""
     ledger = _Ledger(shop)
     greedy = [list(ledger.take_route(*pair)) for pair in zip(shop.jobs, wished, strict=True)]
     if sum(map(len, greedy)) == shop.operation_count:
-        return greedy, False
+        return greedy
+    if shortage := tool_shortage(shop):
+        run.rule_out(shortage)
+        return None
     v = ShopVariables(shop)
     tools_suffice(v)
     routes: dict[str, list[Option]] = {}
@@ -72,5 +77,6 @@ def load_tools(shop: Shop, run: Run, wished: Loading) -> tuple[Loading | None, b
         for operation in v.operations:
             routes[operation.job] += [o for o, chosen in operation.chosen.items() if values(chosen)]
 
-    impossible = search(v.model, run, found, scale=None)
-    return list(routes.values()) or None, impossible
+    if search(v.model, run, found, scale=None):
+        run.rule_out(NO_LOADING)
+    return list(routes.values()) or None

@@ -6,6 +6,7 @@ from itertools import permutations
 
 from fmskit.models.bilge.fixed import Arc, FixedSolution
 from fmskit.models.bilge.generation import MachineSchedule
+from fmskit.models.run import in_time
 
 
 def condition_a(seed: MachineSchedule, solution: FixedSolution) -> dict[Arc, float]:
@@ -47,7 +48,7 @@ def condition_b(
 
     last_awaited = {i: places(members, latest=True) for i, members in awaited.items()}
     first_held_up = {j: places(members, latest=False) for j, members in held_up.items()}
-    for i, j in arcs:
+    for i, j in in_time(arcs):
         if awaited[i].isdisjoint(held_up[j]):
             machines = [
                 m for m, first in first_held_up[j].items() if first < last_awaited[i].get(m, -1)

@@ -9,8 +9,7 @@ from itertools import permutations, product
 from typing import TYPE_CHECKING, Any
 
 from fmskit.models.bilge.operations import Operation, Operations, build_schedule, deadhead, numbered
-from fmskit.models.run import Run
-from fmskit.models.solving import checked
+from fmskit.models.run import Run, in_time
 from fmskit.problem import fields
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
@@ -146,15 +145,15 @@ def _generate(
     generator: str,
     rule: str | Rule,
     delays: Mapping[int, Time],
-    cancelled: Callable[[], bool] = bool,
 ) -> None:
     """Algorithms 1 and 2. ``delays`` hold operations back in the choice only (section 6.1)."""
     active = fields.member(generator, GENERATORS, "generator", "generator") == "active"
     priority = rule if callable(rule) else RULES[fields.member(rule, RULES, "rule", "rule")]
     schedulable = [operation for operation in partial.operations.values() if operation.step == 1]
-    while schedulable and not cancelled():
+    while schedulable:
         start = {
-            o.number: max(partial.earliest_start(o), delays.get(o.number, 0)) for o in schedulable
+            o.number: max(partial.earliest_start(o), delays.get(o.number, 0))
+            for o in in_time(schedulable)
         }
         first = min(schedulable, key=lambda o: start[o.number] + active * o.time)
         begins = start[first.number]
@@ -186,13 +185,9 @@ def machine_schedule(
     )
 
 
-def _single_pass(
-    shop: Shop, generator: str, rule: str | Rule, cancelled: Callable[[], bool]
-) -> Schedule | None:
+def _single_pass(shop: Shop, generator: str, rule: str | Rule) -> Schedule:
     partial = _WithVehicles(shop, numbered(shop, "dispatch"))
-    _generate(partial, generator, rule, {}, cancelled)
-    if len(partial.completions) < len(partial.operations):
-        return None
+    _generate(partial, generator, rule, {})
     return build_schedule(
         shop, partial.operations, partial.completions, partial.pickups, partial.routes
     )
@@ -204,17 +199,14 @@ def dispatch(shop: Shop, generator: str = "non-delay", rule: str | Rule = "SPT")
     ``rule`` is SPT, MWKR or LWKR, or a function that gives an operation its priority, least first.
     """
     run = Run(shop, "dispatch")
-    if schedule := _single_pass(shop, generator, rule, bool):
-        run.offer(schedule)
-    return checked(run.result())
+    run.offer(_single_pass(shop, generator, rule))
+    return run.result()
 
 
 def solve_dispatch(
     shop: Shop, run: Run, generator: str | None = None, rule: str | Rule | None = None
-) -> Result:
+) -> None:
     """The ``dispatch`` method: the best of the six versions, or of those named."""
     rules: list[str | Rule] = [rule] if rule else [*RULES]
     for name, priority in product([generator] if generator else GENERATORS[::-1], rules):
-        if schedule := _single_pass(shop, name, priority, lambda: run.over):
-            run.offer(schedule)
-    return run.result()
+        run.offer(_single_pass(shop, name, priority))

@@ -16,7 +16,6 @@ from fmskit.models.restrictions import refuse_special_rules
 from fmskit.models.run import Run
 from fmskit.problem import fields
 from fmskit.problem.errors import UnsupportedError
-from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, plain
@@ -71,6 +70,33 @@ def _neighbour_delays(seed: MachineSchedule) -> Iterator[tuple[str, int, Time]]:
             yield machine, held, min(ends)
 
 
+def _traces(
+    shop: Shop, generator: str, seed_rule: str, iterations: int, cancelled: Callable[[], bool]
+) -> Iterator[Trace]:
+    rule = PAIRED_RULE[fields.member(generator, PAIRED_RULE, "generator", "generator")]
+    by_conflict = fields.member(seed_rule, SEED_RULES, "seed rule", "seed_rule") == "conflict"
+    limit = fields.count(iterations, "iterations", least=1)
+    pool = [_Candidate(machine_schedule(shop, generator, rule), {}, 0)]
+    seen = {tuple(pool[0].schedule.sequences.values())}
+    upper_bound: Time | float = math.inf
+    for _ in range(limit):
+        if not pool or cancelled():
+            return
+        seed = min(pool, key=lambda c: (-c.conflicts * by_conflict, c.schedule.makespan))
+        yield (trace := slide_windows(seed.schedule, upper_bound, cancelled))
+        if trace.schedule:
+            upper_bound = min(upper_bound, trace.schedule.makespan)
+        for machine, operation, delay in _neighbour_delays(seed.schedule):
+            if cancelled():
+                return
+            delays = {**seed.delays, operation: delay}
+            neighbour = machine_schedule(shop, generator, rule, delays)
+            if (orders := tuple(neighbour.sequences.values())) not in seen:
+                seen.add(orders)
+                pool.append(_Candidate(neighbour, delays, trace.conflicts.get(machine, 0)))
+        pool = [c for c in pool if c is not seed and c.schedule.makespan < upper_bound]
+
+
 def iterate(
     shop: Shop,
     generator: str = "non-delay",
@@ -80,30 +106,12 @@ def iterate(
 ) -> Search:
     """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict``
     (rule 2)."""
-    rule = PAIRED_RULE[fields.member(generator, PAIRED_RULE, "generator", "generator")]
-    by_conflict = fields.member(seed_rule, SEED_RULES, "seed rule", "seed_rule") == "conflict"
-    limit = fields.count(iterations, "iterations", least=1)
-    pool = [_Candidate(machine_schedule(shop, generator, rule), {}, 0)]
-    seen = {tuple(pool[0].schedule.sequences.values())}
-    traces: list[Trace] = []
-    best, found_at = None, None
-    upper_bound: Time | float = math.inf
-    while pool and len(traces) < limit and not cancelled():
-        seed = min(pool, key=lambda c: (-c.conflicts * by_conflict, c.schedule.makespan))
-        trace = slide_windows(seed.schedule, upper_bound, cancelled)
-        traces.append(trace)
-        if trace.schedule and trace.schedule.makespan < upper_bound:
-            best, found_at, upper_bound = trace.schedule, len(traces), trace.schedule.makespan
-        for machine, operation, delay in _neighbour_delays(seed.schedule):
-            if cancelled():
-                break
-            delays = {**seed.delays, operation: delay}
-            neighbour = machine_schedule(shop, generator, rule, delays)
-            if (orders := tuple(neighbour.sequences.values())) not in seen:
-                seen.add(orders)
-                pool.append(_Candidate(neighbour, delays, trace.conflicts.get(machine, 0)))
-        pool = [c for c in pool if c is not seed and c.schedule.makespan < upper_bound]
-    return Search(tuple(traces), best, found_at)
+    traces = tuple(_traces(shop, generator, seed_rule, iterations, cancelled))
+    found = {n: trace.schedule for n, trace in enumerate(traces, start=1) if trace.schedule}
+    if not found:
+        return Search(traces, None, None)
+    found_at = min(found, key=lambda n: found[n].makespan)
+    return Search(traces, found[found_at], found_at)
 
 
 def solve_stw(
@@ -112,7 +120,7 @@ def solve_stw(
     generator: str | None = None,
     seed_rule: str = "makespan",
     iterations: int = 15,
-) -> Result:
+) -> None:
     """The ``stw`` method: the better of the two generators, or the one named."""
     refuse_special_rules(shop, "stw")
     if shop.vehicles and shop.operation_count > MOST_OPERATIONS:
@@ -120,17 +128,14 @@ def solve_stw(
             f"method stw takes {MOST_OPERATIONS} operations at most; use method auto for "
             f"{shop.name}"
         )
-    fallback = solve_dispatch(shop, Run(shop, "dispatch", run.remaining, stop=run.stop))
-    searches = [
-        iterate(shop, name, seed_rule, iterations, lambda: run.over)
-        for name in ([generator] if generator else PAIRED_RULE)
-    ]
-    for search in searches:
-        if search.schedule:
-            run.offer(search.schedule)
-    if run.schedule is None and fallback.schedule:
-        run.offer(fallback.schedule)
-        return run.result("The STW heuristic found no schedule, so this is the simple heuristic's.")
-    return run.result(
-        found_at=next((s.found_at for s in searches if s.schedule is run.schedule), None)
-    )
+    simple = Run(shop, "dispatch")
+    try:
+        solve_dispatch(shop, simple)
+        for name in [generator] if generator else PAIRED_RULE:
+            for number, trace in enumerate(_traces(shop, name, seed_rule, iterations, bool), 1):
+                if trace.schedule:
+                    run.offer(trace.schedule, found_at=number)
+    finally:
+        if run.schedule is None and simple.schedule:
+            note = "The STW heuristic found no schedule, so this is the simple heuristic's."
+            run.offer(simple.schedule, note=note)

@@ -9,9 +9,8 @@ from fmskit.models.bilge.operations import Operations, build_schedule, deadhead,
 from fmskit.models.highs import optimise
 from fmskit.models.objectives import due_dates, objective_value
 from fmskit.models.retime import retime
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.problem.errors import UnsupportedError
-from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, ratio, ticks_per_unit
@@ -99,27 +98,21 @@ def _no_sooner(later: pyo.Var, earlier: pyo.Var, gap: Time, holds: object) -> ob
 def _machines_take_one_part(model: pyo.ConcreteModel, operations: Operations) -> None:
     """3.2, written only for pairs on one machine, so that its factor (1 + M t) is not needed."""
 
-    @model.Constraint(model.rivals)
-    def r_first(m: pyo.ConcreteModel, r: int, s: int) -> object:
-        return _no_sooner(m.c[s], m.c[r], operations[s].time, m.q[r, s])
-
-    @model.Constraint(model.rivals)
-    def s_first(m: pyo.ConcreteModel, r: int, s: int) -> object:
-        return _no_sooner(m.c[r], m.c[s], operations[r].time, 1 - m.q[r, s])
+    model.one_part = pyo.ConstraintList()
+    for r, s in in_time(model.rivals):
+        model.one_part.add(_no_sooner(model.c[s], model.c[r], operations[s].time, model.q[r, s]))
+        model.one_part.add(
+            _no_sooner(model.c[r], model.c[s], operations[r].time, 1 - model.q[r, s])
+        )
 
 
 def _each_trip_has_one_vehicle(model: pyo.ConcreteModel, shop: Shop) -> None:
     """3.3 to 3.5, from which 3.6 follows."""
     nodes = [DEPOT, *model.trips]
-
-    @model.Constraint(model.trips)
-    def entered_once(m: pyo.ConcreteModel, i: int) -> object:
-        return sum(m.x[h, i] for h in nodes if (h, i) in m.arcs) == 1
-
-    @model.Constraint(model.trips)
-    def left_once(m: pyo.ConcreteModel, h: int) -> object:
-        return sum(m.x[h, i] for i in nodes if (h, i) in m.arcs) == 1
-
+    model.entered_once, model.left_once = pyo.ConstraintList(), pyo.ConstraintList()
+    for i in in_time(model.trips):
+        model.entered_once.add(sum(model.x[h, i] for h in nodes if (h, i) in model.arcs) == 1)
+        model.left_once.add(sum(model.x[i, j] for j in nodes if (i, j) in model.arcs) == 1)
     model.fleet = pyo.Constraint(expr=sum(model.x[DEPOT, i] for i in model.trips) <= shop.vehicles)
 
 
@@ -127,23 +120,20 @@ def _vehicles_need_their_deadheading(
     model: pyo.ConcreteModel, shop: Shop, operations: Operations
 ) -> None:
     """3.9. Its sum of products x T becomes one big-M constraint for each arc."""
-
-    @model.Constraint([(h, i) for h, i in model.arcs if i != DEPOT])
-    def deadheading(m: pyo.ConcreteModel, h: int, i: int) -> object:
-        trip = operations[i]
+    model.deadheading = pyo.ConstraintList()
+    for h, i in in_time(arc for arc in model.arcs if arc[1] != DEPOT):
+        trip, follows = operations[i], model.x[h, i]
         if h == DEPOT:
-            return m.T[i] >= float(trip.release + trip.trip) * m.x[h, i]
-        return _no_sooner(
-            m.T[i], m.T[h], deadhead(shop, operations[h], trip) + trip.trip, m.x[h, i]
-        )
+            model.deadheading.add(model.T[i] >= float(trip.release + trip.trip) * follows)
+        else:
+            gap = deadhead(shop, operations[h], trip) + trip.trip
+            model.deadheading.add(_no_sooner(model.T[i], model.T[h], gap, follows))
 
     # Time rules out loops of trips, unless the trips take none.
     instant = [i for i in model.trips if not operations[i].trip]
     model.rank = pyo.Var(instant, bounds=(0, len(instant)))
-
-    @model.Constraint([arc for arc in permutations(instant, 2) if arc in model.arcs])
-    def no_instant_loops(m: pyo.ConcreteModel, h: int, i: int) -> object:
-        return _no_sooner(m.rank[i], m.rank[h], 1, m.x[h, i])
+    for h, i in in_time(arc for arc in permutations(instant, 2) if arc in model.arcs):
+        model.deadheading.add(_no_sooner(model.rank[i], model.rank[h], 1, model.x[h, i]))
 
 
 def _objective(
@@ -178,7 +168,7 @@ def _schedule(model: pyo.ConcreteModel, shop: Shop, operations: Operations) -> S
     return retime(shop, build_schedule(shop, operations, completions, pickups, routes))
 
 
-def solve_milp(shop: Shop, run: Run) -> Result:
+def solve_milp(shop: Shop, run: Run) -> None:
     """The ``milp`` method for shops."""
     operations = numbered(shop, "milp")
     if shop.operation_count > MOST_OPERATIONS:
@@ -193,7 +183,5 @@ def solve_milp(shop: Shop, run: Run) -> Result:
             run.offer(schedule, objective_value(shop, schedule, run.objective))
 
     scale = ticks_per_unit([*shop.durations(), *(job.due or 0 for job in shop.jobs)])
-    optimise(
-        model, run, found, scale * (len(shop.jobs) if run.objective == "mean_flow_time" else 1)
-    )
-    return run.result()
+    scale *= len(shop.jobs) if run.objective == "mean_flow_time" else 1
+    optimise(model, run, found, scale, counts=("rank",))

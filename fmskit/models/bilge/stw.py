@@ -12,7 +12,8 @@ from fmskit.models.bilge.fixed import Arc, FixedSolution, cheapest_routes
 from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup
 from fmskit.models.bilge.operations import build_schedule
 from fmskit.models.bilge.windows import Network, Times
-from fmskit.problem.checker import check
+from fmskit.models.run import in_time
+from fmskit.problem.checker import checked
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time, plain
 
@@ -185,7 +186,8 @@ def _choose_arc(
     """Steps 3 to 5: the first arc that links, with the rise of the makespan that it needs."""
     # The thesis gives up after the first pass, though 5.16 may only have underestimated the rise.
     for rise in (slack.lower_bound, slack.shortfall):
-        for increase, _, arc in sorted((rise(arc), cost, arc) for arc, cost in pairs.items()):
+        ranked = sorted((rise(arc), cost, arc) for arc, cost in in_time(pairs.items()))
+        for increase, _, arc in in_time(ranked):
             if increase <= room and slack.shortfall(arc) <= increase and not slack.is_circular(arc):
                 return arc, increase
     return None
@@ -227,8 +229,4 @@ def _schedule(slack: _Slack) -> Schedule:
     schedule = build_schedule(
         seed.shop, seed.operations, _part(times, "c"), _part(times, "ST"), slack.solution.routes
     )
-    if violations := check(seed.shop, schedule):
-        raise RuntimeError(
-            f"the STW heuristic made a wrong schedule, which is a bug in fmskit: {violations[0]}"
-        )
-    return schedule
+    return checked(seed.shop, schedule, "the STW heuristic")

@@ -1,17 +1,27 @@
 """Runs CP-SAT within a ``Run``: its time limit, its CPUs and its stop signal."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from fmskit.models.run import Run
-from fmskit.problem.times import Time, ratio
+from fmskit.models.run import Run, Stopped
+from fmskit.problem.result import Problem
+from fmskit.problem.times import Time, ratio, ticks_per_unit
 
 #: Gives the value of a variable, literal or expression in a solution.
 Values = Callable[[Any], int]
+_POLL_SECONDS = 0.02
+_MANY_TICKS = 10_000
+
+
+def has_fine_ticks(problem: Problem) -> bool:
+    """Whether a duration is so many ticks long that steps of one tick get CP-SAT nowhere."""
+    times = set(problem.durations())
+    return max(times) * ticks_per_unit(times) >= _MANY_TICKS
 
 
 class _OnSolution(cp_model.CpSolverSolutionCallback):
@@ -51,22 +61,30 @@ def search(
     ``scale`` is the objective's ticks per unit, or ``None`` if it is not the run's objective.
     A model that allows only values below ``ceiling`` can prove no bound above that.
     """
-    solver = cp_model.CpSolver()
+    if run.over:
+        raise Stopped
+    solver, ended = cp_model.CpSolver(), threading.Event()
     _configure(solver.parameters, run.workers, min(seconds, run.remaining))
+    if has_fine_ticks(run.problem):
+        _never_creep(solver.parameters)
 
     def report(bound: float) -> None:
         if scale is not None and math.isfinite(bound):
             proven = ratio(round(bound), scale)
             run.raise_bound(proven if ceiling is None else min(proven, ceiling))
 
-    def stop_if_due() -> None:
-        if run.over or cancelled():
-            solver.stop_search()
+    def stop_when_due() -> None:
+        while not ended.wait(_POLL_SECONDS):
+            if run.over or cancelled():
+                solver.stop_search()
 
     solver.best_bound_callback = report
     callback = _OnSolution(found)
-    with run.watched_by(stop_if_due):
+    threading.Thread(target=stop_when_due, name="fmskit watch", daemon=True).start()
+    try:
         status = solver.solve(model, callback)
+    finally:
+        ended.set()
     if callback.failure:
         raise callback.failure
     if status == cp_model.MODEL_INVALID:
@@ -93,3 +111,10 @@ def _configure(parameters: Any, workers: int, seconds: float) -> None:
     parameters.new_linear_propagation = False
     if workers <= 4:
         parameters.subsolvers.append("no_lp")
+
+
+def _never_creep(parameters: Any) -> None:
+    """Leave out what would follow a circle of precedences round and round, a few ticks a lap."""
+    parameters.cp_model_presolve = False
+    parameters.auto_detect_greater_than_at_least_one_of = False
+    parameters.new_linear_propagation = True

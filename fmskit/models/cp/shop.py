@@ -9,10 +9,9 @@ from fmskit.models.cp.search import Values, search
 from fmskit.models.cp.variables import Move, Places, ShopVariables
 from fmskit.models.objectives import objective_value
 from fmskit.models.retime import retime
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.models.tool_counts import tool_shortage
 from fmskit.problem.errors import UnsupportedError
-from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, ratio
@@ -31,21 +30,24 @@ RULES = (
     tuning.identical_jobs_enter_in_order,
     tuning.a_lone_vehicle_is_a_machine,
     tuning.machines_finish_their_load,
+    tuning.every_order_is_a_decision,
+    vehicle_rules.vehicles_carry_one_part,
 )
 
 
-def solve_shop(shop: Shop, run: Run) -> Result:
+def solve_shop(shop: Shop, run: Run) -> None:
     """The ``cp`` method for shops."""
     if shortage := tool_shortage(shop):
-        return run.result(shortage, infeasible=True)
+        run.rule_out(shortage)
+        return
     if shop.vehicles and shop.operation_count > MOST_TRIPS:
         raise UnsupportedError(
             f"method cp orders every pair of trips, and takes {MOST_TRIPS} operations at most; "
             f"{shop.name} has {shop.operation_count}, so use method auto"
         )
     # One job at a time obeys every other rule, so only tools can make a shop infeasible.
-    infeasible = improve(shop, run)
-    return run.result(NO_LOADING if infeasible else "", infeasible)
+    if improve(shop, run):
+        run.rule_out(NO_LOADING)
 
 
 def improve(
@@ -59,16 +61,11 @@ def improve(
 
     ``below`` asks for a makespan under that, and raises the bound to it if there is none.
     """
-    if run.over:
-        return False
     known, start = run.value, run.schedule
     ceiling = (below or known) if run.objective == "makespan" else None
     v = ShopVariables(shop, ceiling)
     for rule in RULES:
         rule(v)
-    vehicle_rules.vehicles_carry_one_part(v, lambda: run.over or cancelled())
-    if run.over or cancelled():
-        return False
     shop_rules.minimise(v, run.objective)
     if ceiling is not None:
         v.model.add(v.makespan < v.ticks(ceiling))
@@ -90,7 +87,7 @@ def improve(
 def _hint(v: ShopVariables, schedule: Schedule) -> None:
     """Start from a known schedule's machines and tools."""
     tasks = {(task.job, task.step): task for task in schedule.tasks}
-    for operation in v.operations:
+    for operation in in_time(v.operations):
         task = tasks[operation.job, operation.step]
         for option, chosen in operation.chosen.items() if len(operation.chosen) > 1 else ():
             taken = (option.machine, option.tool, option.time)

@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 
-from fmskit.models.cp.variables import ShopVariables, can_block
+from fmskit.models.cp.variables import ShopVariables, Stay, can_block
+from fmskit.models.run import in_time
 from fmskit.problem.times import ticks_per_unit
 
 
 def processing_times(v: ShopVariables) -> None:
     """An operation lasts as long as its chosen machine and tool need (2 to 5, 11, 12)."""
-    for operation in v.operations:
+    for operation in in_time(v.operations):
         if len(operation.chosen) > 1:
             times = [v.ticks(option.time) for option in operation.chosen]
             v.model.add(
@@ -19,33 +20,18 @@ def processing_times(v: ShopVariables) -> None:
 
 def machines_take_one_part(v: ShopVariables) -> None:
     """A machine holds one part, from the start of its operation until it leaves (1)."""
-    held = defaultdict(list)
-    may_be_instant = set()
-    for operation in v.operations:
-        if can_block(v.shop):
+    held, blocks = defaultdict(list), can_block(v.shop)
+    for operation in in_time(v.operations):
+        if blocks:
             v.model.add(operation.leave >= operation.end)
         for option, chosen in operation.chosen.items():
-            time = v.ticks(option.time)
-            if can_block(v.shop):
-                stay = v.model.new_int_var(time, max(time, v.horizon), "")
-                interval = v.model.new_optional_interval_var(
-                    operation.start, stay, operation.leave, chosen, ""
+            if blocks or option.time:
+                stay = Stay(
+                    operation.start, operation.leave, chosen, v.ticks(option.time), not blocks
                 )
-                if time == 0:
-                    may_be_instant.add(option.machine)
-            elif time > 0:
-                interval = v.model.new_optional_fixed_size_interval_var(
-                    operation.start, time, chosen, ""
-                )
-            else:
-                continue
-            held[option.machine].append(interval)
-    for machine, intervals in held.items():
-        # A stay of no length takes no place, which only the cumulative constraint agrees with.
-        if machine in may_be_instant:
-            v.model.add_cumulative(intervals, [1] * len(intervals), 1)
-        else:
-            v.model.add_no_overlap(intervals)
+                held[option.machine].append(stay)
+    for stays in held.values():
+        v.share(stays, 1)
 
 
 def parts_follow_their_routes(v: ShopVariables) -> None:
@@ -53,7 +39,7 @@ def parts_follow_their_routes(v: ShopVariables) -> None:
     for move in v.moves:
         if not isinstance(move.length, int):
             v.model.add(move.end == move.start + move.length)
-        for origin, from_there in move.origins.items():
+        for origin, from_there in in_time(move.origins.items()):
             for destination, to_there in move.destinations.items():
                 if not isinstance(move.length, int):
                     takes = v.loaded(origin, destination)
@@ -84,14 +70,14 @@ def buffers_have_limited_room(v: ShopVariables) -> None:
         if room is None or room >= len(v.shop.jobs):
             continue
         waiting = defaultdict(list)
-        for begin, end, places in waits:
+        for begin, end, places in in_time(waits):
             if room == 0:
                 v.model.add(begin == end)
                 continue
             for machine, there in places.items():
-                waiting[machine].append(v.span(begin, end, there))
-        for intervals in waiting.values():
-            v.model.add_cumulative(intervals, [1] * len(intervals), room)
+                waiting[machine].append(Stay(begin, end, there))
+        for stays in waiting.values():
+            v.share(stays, room)
 
 
 def few_jobs_inside(v: ShopVariables) -> None:
@@ -99,8 +85,7 @@ def few_jobs_inside(v: ShopVariables) -> None:
     if v.shop.max_jobs is not None and v.shop.max_jobs < len(v.shop.jobs):
         entries = {move.job: move.start for move in v.moves if move.step == 1}
         exits = {move.job: move.after.end if move.after else move.end for move in v.moves}
-        stays = [v.span(entries[job], exits[job], v.true) for job in entries]
-        v.model.add_cumulative(stays, [1] * len(stays), v.shop.max_jobs)
+        v.share([Stay(entries[job], exits[job], v.true) for job in entries], v.shop.max_jobs)
 
 
 def tools_suffice(v: ShopVariables) -> None:
@@ -112,17 +97,17 @@ def tools_suffice(v: ShopVariables) -> None:
             if option.tool is not None:
                 work[option.machine, option.tool].append((option.time, chosen))
     copies = {}
-    for (machine, tool), uses in work.items():
+    for (machine, tool), uses in in_time(work.items()):
         life, most_work = shop.tools[tool].life, sum(time for time, _ in uses)
         life = min(life, max(most_work, 1))
         scale = ticks_per_unit([life, *(time for time, _ in uses)])
         copies[machine, tool] = v.model.new_int_var(0, math.ceil(most_work / life), "")
         worked = sum(int(time * scale) * chosen for time, chosen in uses)
         v.model.add(worked <= int(life * scale) * copies[machine, tool])
-    for name, kind in shop.tools.items():
+    for name, kind in in_time(shop.tools.items()):
         if kind.copies is not None:
             v.model.add(sum(n for (_, tool), n in copies.items() if tool == name) <= kind.copies)
-    for magazine in shop.machines if shop.magazine_slots is not None else ():
+    for magazine in in_time(shop.machines if shop.magazine_slots is not None else ()):
         slots = sum(
             n * shop.tools[tool].slots for (at, tool), n in copies.items() if at == magazine
         )
@@ -141,5 +126,6 @@ def minimise(v: ShopVariables, objective: str) -> None:
         v.model.minimize(v.makespan)
         return
     movements = sum(move.needed for move in v.moves if move.before and move.after)
-    processing = sum(v.ticks(o.time) * x for op in v.operations for o, x in op.chosen.items())
+    options = (pair for operation in in_time(v.operations) for pair in operation.chosen.items())
+    processing = sum(v.ticks(option.time) * chosen for option, chosen in options)
     v.model.minimize(v.makespan + v.scale * movements + processing)

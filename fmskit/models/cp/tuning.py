@@ -1,7 +1,15 @@
 """Constraints that change no optimum but shorten its proof."""
 
-from fmskit.models.cp.variables import ShopVariables
+from collections import defaultdict
+from itertools import combinations
+
+from fmskit.models.cp.search import has_fine_ticks
+from fmskit.models.cp.variables import Literal, ShopVariables, Stay, can_block
 from fmskit.models.cp.vehicle_rules import trips_of
+from fmskit.models.run import in_time
+
+#: The pairs of stays that are worth a decision each: with fine ticks, and where parts can block.
+_PAIRS_IF_FINE, _PAIRS_IF_BLOCKING = 20_000, 1000
 
 
 def identical_jobs_enter_in_order(v: ShopVariables) -> None:
@@ -17,15 +25,13 @@ def identical_jobs_enter_in_order(v: ShopVariables) -> None:
 def a_lone_vehicle_is_a_machine(v: ShopVariables) -> None:
     """Lets CP-SAT reason about all of one vehicle's trips at once, not only about pairs."""
     if v.shop.vehicles == 1:
-        v.model.add_no_overlap(
-            v.model.new_optional_fixed_size_interval_var(trip.start, trip.shortest, trip.needed, "")
-            for trip in trips_of(v)
-        )
+        trips = (trip for trip in trips_of(v) if trip.shortest)
+        v.share([Stay(t.start, t.end, t.needed, t.shortest, True) for t in trips], 1)
 
 
 def machines_finish_their_load(v: ShopVariables) -> None:
     """The work given to a machine fits into the makespan. This prunes routes early."""
-    for machine in v.shop.machines:
+    for machine in in_time(v.shop.machines):
         load = [
             (v.ticks(option.time), chosen)
             for operation in v.operations
@@ -34,3 +40,44 @@ def machines_finish_their_load(v: ShopVariables) -> None:
         ]
         if any(chosen is not v.true for _, chosen in load):
             v.model.add(sum(time * chosen for time, chosen in load) <= v.makespan)
+
+
+def every_order_is_a_decision(v: ShopVariables) -> None:
+    """Where stays can be many ticks long, order the stays in each place pair by pair.
+
+    CP-SAT would otherwise branch on times, and move them one tick at a time. Once all orders
+    are decided the earliest times follow, whatever the size of the numbers.
+    """
+    most_pairs = (
+        _PAIRS_IF_FINE if has_fine_ticks(v.shop) else _PAIRS_IF_BLOCKING * can_block(v.shop)
+    )
+    if sum(len(stays) ** 2 // 2 for stays, _ in v.shared) <= most_pairs:
+        for stays, room in v.shared:
+            _order_stays(v, stays, room)
+
+
+def _order_stays(v: ShopVariables, stays: list[Stay], room: int) -> None:
+    lasts = [_takes_a_place(v, stay) for stay in stays]
+    found_there = defaultdict(list)
+    for one, other in in_time(combinations(range(len(stays)), 2)):
+        goes_first = v.flag()
+        for early, late, holds in ((one, other, goes_first), (other, one, ~goes_first)):
+            conditions = [holds, lasts[early], lasts[late]]
+            if room > 1:
+                # Of two that start together, the one with the lower number counts as early.
+                in_order = stays[early].start + (early > late) <= stays[late].start
+                v.model.add(in_order).only_enforce_if(conditions)
+                found_there[late].append(is_still_there := v.flag())
+                conditions.append(~is_still_there)
+            v.model.add(stays[early].end <= stays[late].start).only_enforce_if(conditions)
+    for others in found_there.values():
+        v.model.add(sum(others) < room)
+
+
+def _takes_a_place(v: ShopVariables, stay: Stay) -> Literal:
+    if stay.least:
+        return stay.present
+    lasts = v.flag()
+    v.model.add(stay.end <= stay.start).only_enforce_if(stay.present, ~lasts)
+    v.model.add_implication(lasts, stay.present)
+    return lasts

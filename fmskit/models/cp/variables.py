@@ -2,18 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
+from fmskit.models.run import in_time
 from fmskit.problem.jobs import Job, Option
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, ticks_per_unit
+from fmskit.problem.times import Time, in_ticks, ticks_per_unit
 
 Literal = Any
 Expression = Any
 #: The stations that something may be at, each with the literal that says it is.
 Places = dict[str, Literal]
+
+
+class Stay(NamedTuple):
+    """A part in some place, if ``present``, for at least ``least`` ticks."""
+
+    start: Expression
+    end: Expression
+    present: Literal
+    least: int = 0
+    has_fixed_length: bool = False
 
 
 @dataclass(eq=False)
@@ -65,12 +76,14 @@ class ShopVariables:
         self.moves: list[Move] = []
         #: Where the model has them, the literals "this move is the vehicle's next after that one".
         self.successors: dict[tuple[Move | None, Move | None], Literal] = {}
+        #: The stays in each place of limited room, with that room.
+        self.shared: list[tuple[list[Stay], int]] = []
         for job in shop.jobs:
             self._add_job(job)
 
     def ticks(self, time: Time) -> int:
         """A time in ticks."""
-        return int(time * self.scale)
+        return in_ticks(time, self.scale)
 
     def loaded(self, origin: str, destination: str) -> int:
         """A loaded trip in ticks."""
@@ -104,9 +117,22 @@ class ShopVariables:
         self.model.add(picked == cp_model.LinearExpr.weighted_sum(literals, values))
         return picked
 
-    def span(self, start: Expression, end: Expression, present: Literal) -> cp_model.IntervalVar:
-        """The interval from start to end, whatever its length."""
-        return self.model.new_optional_interval_var(start, self.time(), end, present, "")
+    def share(self, stays: list[Stay], room: int) -> None:
+        """At most ``room`` of the stays overlap at any time."""
+        self.shared.append((stays, room))
+        intervals = [self._interval(stay) for stay in in_time(stays)]
+        # A stay of no length takes no place, which only the cumulative constraint agrees with.
+        if room == 1 and all(stay.least for stay in stays):
+            self.model.add_no_overlap(intervals)
+        else:
+            self.model.add_cumulative(intervals, [1] * len(intervals), room)
+
+    def _interval(self, stay: Stay) -> cp_model.IntervalVar:
+        start, end, present, least, has_fixed_length = stay
+        if has_fixed_length:
+            return self.model.new_optional_fixed_size_interval_var(start, least, present, "")
+        length = self.model.new_int_var(least, max(least, self.horizon), "")
+        return self.model.new_optional_interval_var(start, length, end, present, "")
 
     def _longest_trip(self) -> Time:
         """A loaded trip with the empty one before it."""
@@ -125,7 +151,7 @@ class ShopVariables:
 
     def _add_job(self, job: Job) -> None:
         before = None
-        for step, options in enumerate(job.operations, start=1):
+        for step, options in enumerate(in_time(job.operations), start=1):
             after = self._operation(job.name, step, list(dict.fromkeys(options)))
             self.operations.append(after)
             self.moves.append(self._move(job.name, step, before, after))
@@ -135,9 +161,11 @@ class ShopVariables:
 
     def _operation(self, job: str, step: int, options: list[Option]) -> Operation:
         chosen = dict(zip(options, self.one_of(len(options)), strict=True))
+        by_machine: dict[str, list[Literal]] = {}
+        for option, literal in chosen.items():
+            by_machine.setdefault(option.machine, []).append(literal)
         on = {}
-        for machine in dict.fromkeys(option.machine for option in options):
-            literals = [chosen[option] for option in options if option.machine == machine]
+        for machine, literals in by_machine.items():
             on[machine] = literals[0] if len(literals) == 1 else self.flag()
             if len(literals) > 1:
                 self.model.add(on[machine] == sum(literals))

@@ -11,10 +11,9 @@ from itertools import combinations, permutations
 import numpy as np
 
 from fmskit.models.cp.variables import Expression, Literal, Move, ShopVariables
+from fmskit.models.run import in_time
 
 EmptyTicks = Callable[[str, str], int]
-#: Asked in the loops over pairs, which take long on a large shop.
-Cancelled = Callable[[], bool]
 
 
 def trips_of(v: ShopVariables) -> list[Move]:
@@ -26,11 +25,11 @@ def quickest_ways(v: ShopVariables) -> EmptyTicks:
     """The least time from one station to another, if loaded trips on the way may help."""
     index, stations = v.shop.index, v.shop.stations
     direct = np.array([[v.empty(a, b) for b in stations] for a in stations])
-    legs = {(a, b) for move in v.moves for a in move.origins for b in move.destinations if a != b}
+    legs = {(a, b) for m in in_time(v.moves) for a in m.origins for b in m.destinations if a != b}
     quickest, settled = direct, direct + 1
     while not np.array_equal(quickest, settled):
         settled = quickest
-        for a, b in legs:
+        for a, b in in_time(legs):
             by_leg = quickest[:, [index[a]]] + v.loaded(a, b) + quickest[[index[b]], :]
             quickest = np.minimum(quickest, by_leg)
     rows = quickest.tolist()
@@ -55,7 +54,7 @@ class Reach:
 
     def require(self, first: Move | None, second: Move, *conditions: Literal) -> None:
         """If the conditions hold, the vehicle gets from ``first`` (or home) to ``second``."""
-        for origin, there in second.origins.items():
+        for origin, there in in_time(second.origins.items()):
             ready = self._arrival(first, origin) if first else self.empty(self.v.shop.home, origin)
             literals = [literal for literal in (*conditions, there) if literal is not self.v.true]
             self.v.model.add(second.start >= ready).only_enforce_if(literals)
@@ -73,7 +72,7 @@ class Reach:
         return self.arrivals[trip, station]
 
 
-def order_each_pair(v: ShopVariables, empty: EmptyTicks, cancelled: Cancelled) -> None:
+def order_each_pair(v: ShopVariables, empty: EmptyTicks) -> None:
     """Of two trips on one vehicle, one comes first, and the empty trip fits between them."""
     trips, reach = trips_of(v), Reach(v, empty)
     fleet = min(v.shop.vehicles, len(trips))
@@ -89,7 +88,7 @@ def order_each_pair(v: ShopVariables, empty: EmptyTicks, cancelled: Cancelled) -
             trip.carried_by = [v.flag() for _ in range(usable)]
             v.model.add_exactly_one(*trip.carried_by, ~trip.needed)
     for one, other in combinations(trips, 2):
-        if one.job != other.job and not cancelled():
+        if one.job != other.job:
             together = [one.needed, other.needed] if fleet == 1 else [_same_vehicle(v, one, other)]
             first = v.flag()
             reach.require(one, other, first, *together)
@@ -105,13 +104,13 @@ def _same_vehicle(v: ShopVariables, one: Move, other: Move) -> Literal:
     return same
 
 
-def chain_into_routes(v: ShopVariables, cancelled: Cancelled) -> None:
+def chain_into_routes(v: ShopVariables) -> None:
     """Each trip has one successor, and there are no more routes than vehicles."""
     trips, reach = trips_of(v), Reach(v, v.empty)
     node: dict[Move | None, int] = {None: 0} | {trip: n for n, trip in enumerate(trips, start=1)}
     for first, second in permutations(node, 2):
         backwards = first and second and first.job == second.job and first.step > second.step
-        if not backwards and not cancelled():
+        if not backwards:
             v.successors[first, second] = follows = v.flag()
             if second:
                 reach.require(first, second, follows)
@@ -127,10 +126,10 @@ def chain_into_routes(v: ShopVariables, cancelled: Cancelled) -> None:
     v.model.add(routes <= v.shop.vehicles)
 
 
-def vehicles_carry_one_part(v: ShopVariables, cancelled: Cancelled) -> None:
+def vehicles_carry_one_part(v: ShopVariables) -> None:
     """Order each pair by the quickest ways, which always holds. Add the circuit where needed."""
     if v.shop.vehicles:
         quickest = quickest_ways(v)
-        order_each_pair(v, quickest, cancelled)
+        order_each_pair(v, quickest)
         if not pairs_are_exact(v, quickest):
-            chain_into_routes(v, cancelled)
+            chain_into_routes(v)

@@ -10,9 +10,8 @@ from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.milp_parts import choices, solve_with, starts_at
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.problem.hoist_line import Hoist, HoistLine
-from fmskit.problem.result import Result
 from fmskit.problem.times import Time
 
 #: Gives a pair of transfers the key of its ordering variable.
@@ -96,7 +95,7 @@ def _units_need_their_time(
             for t in transfers
             if t.stage.units == (unit,) and unit not in t.origins
         }
-        for t in least:
+        for t in in_time(least):
             ahead = {
                 other: model.order[tied(other, t)]
                 if other.number < t.number
@@ -125,7 +124,7 @@ def _reaches(
 ) -> None:
     ends = {a: model.w[before.number, a] for a in before.stage.units} if before else {hoist.home: 1}
     free = model.Ts[before.number] if before else 0
-    for a, ends_there in ends.items():
+    for a, ends_there in in_time(ends.items()):
         for b in after.origins:
             where = ends_there, starts_at(model, after, b)
             _no_sooner(model, model.lift[after.number], free, way(a, b), *conditions, *where)
@@ -153,11 +152,11 @@ def _neighbours_need_the_whole_empty_move(
     nodes: list[Transfer | None] = [None, *own]
     follows = {
         (a, b): model.order["next", hoist.name, a.number if a else -1, b.number if b else -1]
-        for a, b in permutations(nodes, 2)
+        for a, b in in_time(permutations(nodes, 2))
         if not (a and b and a.job == b.job and a.step > b.step)
     }
     model.rules.add(sum(follows[None, t] for t in own) <= 1)
-    for t in own:
+    for t in in_time(own):
         takes = model.q[t.number, hoist.name]
         model.rules.add(sum(follows.get((other, t), 0) for other in nodes) == takes)
         model.rules.add(sum(follows.get((t, other), 0) for other in nodes) == takes)
@@ -174,6 +173,6 @@ def _neighbours_need_the_whole_empty_move(
             model.rules.add(chosen <= (first if before.number < after.number else 1 - first))
 
 
-def solve_compact(line: HoistLine, run: Run) -> Result:
+def solve_compact(line: HoistLine, run: Run) -> None:
     """The ``milp`` method for lines."""
-    return solve_with(build_compact, line, run)
+    solve_with(build_compact, line, run, counts=("rank",))

@@ -10,13 +10,10 @@ from fmskit.models.cp.search import Values, search
 from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.problem.hoist_line import Hoist, HoistLine
-from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time, ratio, ticks_per_unit
-
-NO_SCHEDULE = "No timing keeps every stay within its window."
 
 
 class LineModel:
@@ -96,7 +93,7 @@ class LineModel:
 
     def hoists_keep_to_their_zones(self) -> None:
         """A hoist takes only a transfer whose two units it reaches (3)."""
-        for t, hoists in self.by.items():
+        for t, hoists in in_time(self.by.items()):
             for hoist, takes in hoists.items():
                 for a, b in {(a, b) for a in t.origins for b in t.stage.units} - set(t.legs[hoist]):
                     self.model.add_bool_or(~takes, ~self.out_of[t][a], ~self.into[t][b])
@@ -133,10 +130,11 @@ class LineModel:
         self, hoist: Hoist, before: Transfer | None, after: Transfer, way: Any, *conditions: Any
     ) -> None:
         free = self.drop[before] if before else 0
-        for a, ends_there in (self.into[before] if before else self._one_of([hoist.home])).items():
+        ends = self.into[before] if before else self._one_of([hoist.home])
+        for a, ends_there in in_time(ends.items()):
             for b, starts_there in self.out_of[after].items():
-                in_time = self.lift[after] >= free + self.ticks(way(a, b))
-                self.model.add(in_time).only_enforce_if(*conditions, ends_there, starts_there)
+                reached = self.lift[after] >= free + self.ticks(way(a, b))
+                self.model.add(reached).only_enforce_if(*conditions, ends_there, starts_there)
 
     def schedule(self, values: Values) -> Schedule | None:
         """The schedule of a solution."""
@@ -165,7 +163,7 @@ class LineModel:
         return shared.timed_schedule(self.line, plan)
 
 
-def solve_cp(line: HoistLine, run: Run) -> Result:
+def solve_cp(line: HoistLine, run: Run) -> None:
     """The ``cp`` method for lines."""
     shared.refuse_long_lines(line, "cp")
     built = LineModel(line, run.value)
@@ -174,14 +172,13 @@ def solve_cp(line: HoistLine, run: Run) -> Result:
         if schedule := built.schedule(values):
             run.offer(schedule)
 
-    infeasible = search(built.model, run, found, built.scale)
-    return run.result(NO_SCHEDULE if infeasible else "", infeasible)
+    if search(built.model, run, found, built.scale):
+        run.rule_out(shared.NO_SCHEDULE)
 
 
-def solve_auto(line: HoistLine, run: Run) -> Result:
+def solve_auto(line: HoistLine, run: Run) -> None:
     """The ``auto`` method for lines: a schedule at once, and then CP-SAT below its makespan."""
-    if schedule := one_by_one(line, shared.transfers_of(line)):
+    if schedule := one_by_one(line, shared.transfers_of(line), run.is_pressed):
         run.offer(schedule)
-    if run.over or line.operation_count > shared.MOST_TRANSFERS:
-        return run.result()
-    return solve_cp(line, run)
+    if line.operation_count <= shared.MOST_TRANSFERS:
+        solve_cp(line, run)

@@ -5,17 +5,18 @@ from collections.abc import Callable
 import pyomo.environ as pyo
 
 from fmskit.models.highs import optimise
+from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import (
+    NO_SCHEDULE,
     Transfer,
     may_be_instant,
     refuse_long_lines,
     timed_schedule,
     transfers_of,
 )
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.hoist_line import HoistLine
-from fmskit.problem.result import Result
 from fmskit.problem.times import Time, ratio, ticks_per_unit
 
 
@@ -30,7 +31,7 @@ def choices(model: pyo.ConcreteModel, line: HoistLine, transfers: list[Transfer]
     )
     model.q = pyo.Var([(t.number, hoist) for t in transfers for hoist in t.legs], domain=pyo.Binary)
     model.choices = pyo.ConstraintList()
-    for t in transfers:
+    for t in in_time(transfers):
         for variables in (
             [model.w[t.number, u] for u in t.stage.units],
             [model.q[t.number, h] for h in t.legs],
@@ -52,9 +53,15 @@ def starts_at(model: pyo.ConcreteModel, transfer: Transfer, unit: str) -> pyo.Va
 
 
 def solve_with(
-    build: Callable[[HoistLine], pyo.ConcreteModel], line: HoistLine, run: Run
-) -> Result:
-    """Solve a model that has w, q, and each transfer's ``lift``, ``Ts`` and ``rank``."""
+    build: Callable[[HoistLine], pyo.ConcreteModel],
+    line: HoistLine,
+    run: Run,
+    counts: tuple[str, ...],
+) -> None:
+    """Solve a model that has w, q, and each transfer's ``lift``, ``Ts`` and ``rank``.
+
+    ``counts`` names the continuous variables that are not times.
+    """
     refuse_long_lines(line, run.method)
     transfers = transfers_of(line)
     for t in transfers:
@@ -81,4 +88,5 @@ def solve_with(
         if schedule := timed_schedule(line, {t: entry(t) for t in ordered}):
             run.offer(schedule)
 
-    return run.result(infeasible=optimise(model, run, found, scale))
+    if optimise(model, run, found, scale, counts) and not one_by_one(line, transfers):
+        run.rule_out(NO_SCHEDULE)

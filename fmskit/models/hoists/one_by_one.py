@@ -1,10 +1,11 @@
 """A quick schedule for a line: each job at its shortest times, started as early as it fits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from fmskit.models.hoists.transfers import Transfer, crossing_time, timed_schedule
+from fmskit.models.run import in_time
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time
@@ -13,8 +14,13 @@ from fmskit.problem.times import Time
 _Move = tuple[str | None, str, str, Time, Time]
 
 
-def one_by_one(line: HoistLine, transfers: list[Transfer]) -> Schedule | None:
-    """``None`` only if a job that has the line to itself cannot keep its own hoist in time."""
+def one_by_one(
+    line: HoistLine, transfers: list[Transfer], hurry: Callable[[], bool] = bool
+) -> Schedule | None:
+    """``None`` only if a job that has the line to itself cannot keep its own hoist in time.
+
+    Once it must ``hurry``, each job waits until the line is empty.
+    """
     plan: dict[Transfer, tuple[str, str | None, Time, Time]] = {}
     booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
     free: dict[str, Time] = defaultdict(int)
@@ -25,6 +31,8 @@ def one_by_one(line: HoistLine, transfers: list[Transfer]) -> Schedule | None:
         moves = _moves(line, route, free)
         # Each unit is used in the order of the jobs. A hoist may serve them in any order.
         start = max(start, *(free[unit] - lift for _, _, unit, lift, _ in moves))
+        if hurry():
+            start = max([start, *(move[4] + crossing + 1 for move in booked)])
         booked = [move for move in booked if move[4] + crossing >= start]
         for low, high in sorted(_clashes(line, booked, moves)):
             start = high if low < start < high else start
@@ -68,7 +76,7 @@ def _clashes(
     line: HoistLine, booked: list[_Move], moves: list[_Move]
 ) -> Iterator[tuple[Time, Time]]:
     """The open ranges of starts at which a move would be in the way of a booked one."""
-    for hoist, origin, unit, lift, drop in moves:
+    for hoist, origin, unit, lift, drop in in_time(moves, finishing=True):
         for other, was_at, ends_at, begins, ends in booked:
             if hoist is not None and other == hoist:
                 low = begins - line.empty_time(unit, was_at) - drop if ends else -1 - lift

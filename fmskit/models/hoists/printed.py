@@ -10,9 +10,8 @@ import pyomo.environ as pyo
 from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.milp_parts import choices, solve_with, starts_at
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.run import Run
+from fmskit.models.run import Run, in_time
 from fmskit.problem.hoist_line import Hoist, HoistLine
-from fmskit.problem.result import Result
 
 
 def build_printed(line: HoistLine) -> pyo.ConcreteModel:
@@ -95,7 +94,7 @@ def _transfer_sequencing(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> N
     Mended: they skip two transfers of one job, whose Y equations 13 to 18 still use. Here they
     cover those too, with Y fixed by the order of the stages.
     """
-    for earlier, later in combinations(own, 2):
+    for earlier, later in in_time(combinations(own, 2)):
         a, b = later.number, earlier.number
         apart = m.big_m * (2 - m.q[a, r] - m.q[b, r])
         m.rules.add(
@@ -113,12 +112,12 @@ def _positions(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> None:
     Mended: 15 sums over all hoists. That leaves gaps between positions, and a gap spares the
     free move. It counts this hoist's transfers only.
     """
-    for t in own:
+    for t in in_time(own):
         n = t.number
         m.rules.add(m.Pos[n, r] <= sum(m.q[other.number, r] for other in own))  # 15
         m.rules.add(m.Pos[n, r] >= m.q[n, r])  # 16
         m.rules.add(m.Pos[n, r] <= m.big_count * m.q[n, r])
-    for earlier, later in combinations(own, 2):
+    for earlier, later in in_time(combinations(own, 2)):
         a, b = later.number, earlier.number
         apart = 2 - m.q[a, r] - m.q[b, r]
         for x, y, off in ((a, b, 1 - m.Y[a, b]), (b, a, m.Y[a, b])):
@@ -140,7 +139,7 @@ def _free_moves(m: pyo.ConcreteModel, line: HoistLine, hoist: Hoist, own: list[T
         m.rules.add(
             m.free[a] >= m.seq_dep[a, b] - m.big_m * (m.K[a, b, r] + 2 - m.q[a, r] - m.q[b, r])
         )
-        for j in after.origins:
+        for j in in_time(after.origins):
             for k in before.stage.units:
                 elsewhere = 2 - starts_at(m, after, j) - m.w[b, k]
                 m.rules.add(m.seq_dep[a, b] >= float(line.empty_time(k, j)) - m.big_m * elsewhere)
@@ -150,6 +149,6 @@ def _free_moves(m: pyo.ConcreteModel, line: HoistLine, hoist: Hoist, own: list[T
             m.rules.add(m.free[t.number] >= float(line.empty_time(hoist.home, j)) - m.big_m * off)
 
 
-def solve_printed(line: HoistLine, run: Run) -> Result:
+def solve_printed(line: HoistLine, run: Run) -> None:
     """The ``printed-milp`` method."""
-    return solve_with(build_printed, line, run)
+    solve_with(build_printed, line, run, counts=("Pos", "K"))

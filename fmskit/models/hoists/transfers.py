@@ -1,17 +1,20 @@
 """What all models of a line share: its transfers, who can make them, and safe time limits."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import combinations, pairwise
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise, product
 
 from fmskit.models.assemble import assemble
 from fmskit.models.retime import retime
+from fmskit.models.run import in_time
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.hoist_line import Hoist, HoistLine, Stage
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.times import Time
 
 MOST_TRANSFERS = 400
+NO_SCHEDULE = "No timing keeps every stay within its window."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,35 +38,31 @@ class Transfer:
 def transfers_of(line: HoistLine) -> list[Transfer]:
     """All transfers, job by job."""
     transfers: list[Transfer] = []
+    recipes: dict[str, list[Transfer]] = {}
     for job in line.jobs:
-        stages = line.recipes[job.recipe]
-        origins: tuple[str, ...] = (line.start,)
-        head: Time = 0
-        whole = sum(stage.transfer[0] + stage.time[0] for stage in stages) - stages[-1].time[0]
-        for step, stage in enumerate(stages, start=1):
-            pairs = [(a, b) for a in origins for b in stage.units]
-            served = {
-                h.name: tuple(leg for leg in pairs if h in line.carriers(*leg)) for h in line.hoists
-            }
-            legs = {hoist: some for hoist, some in served.items() if some}
-            tail = whole - head - stage.transfer[0]
-            is_last = step == len(stages)
-            transfers.append(
-                Transfer(
-                    len(transfers),
-                    job.name,
-                    job.recipe,
-                    step,
-                    stage,
-                    origins,
-                    is_last,
-                    legs,
-                    head,
-                    tail,
-                )
-            )
-            origins, head = stage.units, head + stage.transfer[0] + stage.time[0]
+        if job.recipe not in recipes:
+            recipes[job.recipe] = list(_recipe_transfers(line, job.recipe))
+        first = len(transfers)
+        transfers += (
+            replace(t, number=first + t.number, job=job.name) for t in recipes[job.recipe]
+        )
     return transfers
+
+
+def _recipe_transfers(line: HoistLine, recipe: str) -> Iterator[Transfer]:
+    stages = line.recipes[recipe]
+    origins: tuple[str, ...] = (line.start,)
+    head: Time = 0
+    whole = sum(stage.transfer[0] + stage.time[0] for stage in stages) - stages[-1].time[0]
+    for step, stage in enumerate(stages, start=1):
+        legs = defaultdict(list)
+        for leg in in_time(product(origins, stage.units), finishing=True):
+            for hoist in line.carriers(*leg):
+                legs[hoist.name].append(leg)
+        served = {hoist: tuple(legs[hoist]) for hoist in line.fleet if hoist in legs}
+        tail, is_last = whole - head - stage.transfer[0], step == len(stages)
+        yield Transfer(step - 1, "", recipe, step, stage, origins, is_last, served, head, tail)
+        origins, head = stage.units, head + stage.transfer[0] + stage.time[0]
 
 
 def refuse_long_lines(line: HoistLine, method: str) -> None:
@@ -80,7 +79,7 @@ def unit_rivals(
 ) -> Iterator[tuple[Transfer, Transfer, list[str]]]:
     """The stays of different jobs that could want the same unit, with those units."""
     roomy = line.roomy_units
-    for one, other in combinations(transfers, 2):
+    for one, other in in_time(combinations(transfers, 2)):
         shared = [
             unit for unit in one.stage.units if unit in other.stage.units and unit not in roomy
         ]
@@ -132,11 +131,11 @@ def quickest_ways(
         for a, b in t.legs.get(hoist.name, ())
         if t.stage.transfer[0] < line.empty_time(a, b)
     }
-    ways = {(a, b): line.empty_time(a, b) for a in line.units for b in line.units}
+    ways = {(a, b): line.empty_time(a, b) for a in in_time(line.units) for b in line.units}
     settled = None
     while ways != settled:
         settled = ways
-        for start, end, time in shortcuts:
+        for start, end, time in in_time(shortcuts):
             ways = {
                 (a, b): min(way, ways[a, start] + time + ways[end, b])
                 for (a, b), way in ways.items()

@@ -15,7 +15,7 @@ from fmskit.models.lacomme.bounds import Bound, Prefix, Unscheduled, lb1, lb2
 from fmskit.models.lacomme.compiled_shop import CompiledShop
 from fmskit.models.lacomme.job_types import cyclic_order, job_names
 from fmskit.models.lacomme.simulator import Simulation, simulate
-from fmskit.models.run import progress_bar
+from fmskit.models.supervision import progress_bar
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.shop import Shop

@@ -4,6 +4,7 @@ import numpy as np
 
 from fmskit.models.lacomme import kernel
 from fmskit.models.lacomme.job_types import job_types
+from fmskit.models.run import in_time
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.jobs import Option
 from fmskit.problem.shop import RETURN_TRIPS, Shop
@@ -36,7 +37,7 @@ class CompiledShop:
             firsts.append(len(steps))
             route = [*kind.route, *[Option(shop.depot, 0)] * (shop.return_trip != "none")]
             travel, place = kind.travel, shop.depot
-            for done, option in enumerate(route):
+            for done, option in enumerate(in_time(route)):
                 futures = (option, *route[done + 1 :]), (option.machine, *route[done + 1 :])
                 twins = [alike.setdefault(future, len(steps)) for future in futures]
                 steps.append(

@@ -4,7 +4,6 @@ Few distinct states recur with many sets of jobs left. So a node only points int
 each, and a state is simulated once for each type that can enter next.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from fmskit.models.lacomme import kernel
 from fmskit.models.lacomme.compiled_shop import CompiledShop
 from fmskit.models.lacomme.kernel import DEADLOCK, NEVER, Ints
+from fmskit.models.run import in_time
 
 _BYTES_PER_CHILD = 110
 _STATES_AT_A_TIME = 20_000
@@ -54,15 +54,19 @@ def first_layer(compiled: CompiledShop) -> Layer:
     )
 
 
-def narrowed(layer: Layer, width: int, memory: int) -> tuple[Layer, int]:
-    """The best nodes whose children fit into memory, and the least bound of those left out."""
-    nodes, kinds = len(layer.time), layer.jobs_left.shape[1]
+def bytes_for_children(layer: Layer) -> int:
+    """The memory that it takes to make the next layer."""
     tables = ((layer.states, layer.state), (layer.jobs_left, layer.left))
     row_bytes = sum(
         3 * table.itemsize * table.shape[1] * len(pd.unique(used)) for table, used in tables
     )
-    needed = kinds * (_BYTES_PER_CHILD * nodes + row_bytes)
-    keep = max(1, min(width, nodes * memory // max(needed, 1)))
+    return layer.jobs_left.shape[1] * (_BYTES_PER_CHILD * len(layer.time) + row_bytes)
+
+
+def narrowed(layer: Layer, width: int, memory: int) -> tuple[Layer, int]:
+    """The best nodes whose children fit into memory, and the least bound of those left out."""
+    nodes = len(layer.time)
+    keep = max(1, min(width, nodes * memory // max(bytes_for_children(layer), 1)))
     if keep >= nodes:
         return layer, NEVER
     ranks = np.argpartition(layer.bound, keep)
@@ -70,9 +74,7 @@ def narrowed(layer: Layer, width: int, memory: int) -> tuple[Layer, int]:
     return smaller, min(cut, int(layer.bound[ranks[keep]]))
 
 
-def next_layer(
-    compiled: CompiledShop, layer: Layer, ceiling: int, cancelled: Callable[[], bool]
-) -> Layer | None:
+def next_layer(compiled: CompiledShop, layer: Layer, ceiling: int) -> Layer:
     """Every child that may end below ``ceiling``; of equal ones, the earliest."""
     kinds = len(compiled.types)
     parent, kind = np.nonzero((layer.jobs_left > 0)[layer.left])
@@ -86,9 +88,7 @@ def next_layer(
     states, reports = layer.states[pairs // kinds], np.zeros((len(pairs), 6), np.int64)
     is_last = not jobs_left.any()
     scratch = compiled.empty_shop[: None if is_last else 0].copy()
-    for start in range(0, len(pairs), _STATES_AT_A_TIME):
-        if cancelled():
-            return None
+    for start in in_time(range(0, len(pairs), _STATES_AT_A_TIME)):
         some = slice(start, start + _STATES_AT_A_TIME)
         kernel.branch(
             compiled.steps,
@@ -151,13 +151,13 @@ def _time_needed(
     )
     # Without an output buffer, a blocking part is in the list of finished ones already.
     on = on if steps[0, kernel.OUTPUT_ROOM] else on * (ends != kernel.BLOCKED)
-    inside: Any = sum(after[part] for part in (*on.T, *queued.T)) + sum(
-        needs[part] for part in finished.T
+    inside: Any = sum(after[part] for part in in_time((*on.T, *queued.T))) + sum(
+        needs[part] for part in in_time(finished.T)
     )
     inside[:, 2:] += np.maximum(ends[:, 1:], 0)
     outside = jobs_left @ needs[compiled.firsts]
     needed = np.zeros(len(state), np.int64)
-    for column in range(needs.shape[1]):
+    for column in in_time(range(needs.shape[1])):
         total = inside[state, column] + outside[left, column]
         np.maximum(needed, total // room if column == 1 else total, out=needed)
     return needed

@@ -8,43 +8,42 @@ that the full pass can drop every state whose bound reaches it.
 from fmskit.models.lacomme.compiled_shop import CompiledShop
 from fmskit.models.lacomme.job_types import JobType, cyclic_order, job_names, job_types
 from fmskit.models.lacomme.kernel import NEVER
-from fmskit.models.lacomme.layer import first_layer, narrowed, next_layer
+from fmskit.models.lacomme.layer import bytes_for_children, first_layer, narrowed, next_layer
 from fmskit.models.lacomme.simulator import simulate
 from fmskit.models.run import Run
 from fmskit.models.warm_up import SEQUENCES
 from fmskit.problem import fields
-from fmskit.problem.result import Result
 from fmskit.problem.shop import Shop
 
+_OUT_OF_MEMORY = "The memory limit cut the search short."
 
-def solve_sequence(shop: Shop, run: Run, memory_mb: int = 600) -> Result:
+
+def solve_sequence(shop: Shop, run: Run, memory_mb: int = 600) -> None:
     """The best input sequence under FIFO dispatch. ``optimal`` means best over all sequences."""
     types = job_types(shop)
     fields.count(memory_mb, "memory_mb", least=1)
     _offer(shop, types, run, cyclic_order(types))
-    complete = SEQUENCES.wait(run) and search_sequences(shop, run, memory_mb)
-    if run.schedule is None:
-        return run.result(
-            "Every input sequence deadlocks under FIFO dispatch." if complete else "", complete
-        )
-    order = [trip.job for trip in run.schedule.moves if trip.job and trip.step == 1]
-    limit = "" if run.over else " The memory limit cut the search short."
-    return run.result(
-        f"Input sequence under FIFO dispatch: {' '.join(order)}.{limit}", sequence=order
-    )
+    if not SEQUENCES.wait(run):
+        return
+    if search_sequences(shop, run, memory_mb):
+        run.rule_out("Every input sequence deadlocks under FIFO dispatch.")
+    else:
+        run.setbacks["memory"] = _OUT_OF_MEMORY
 
 
 def search_sequences(shop: Shop, run: Run, memory_mb: int) -> bool:
     """Ever wider passes. Says whether one of them covered every sequence."""
-    compiled = CompiledShop(shop)
-    return any(
-        _search(shop, compiled, run, width, memory_mb * 10**6) for width in (20, 2000, NEVER)
-    )
+    compiled, memory = CompiledShop(shop), memory_mb * 10**6
+    if bytes_for_children(first_layer(compiled)) > memory:
+        return False
+    return any(_search(shop, compiled, run, width, memory) for width in (20, 2000, NEVER))
 
 
 def _offer(shop: Shop, types: list[JobType], run: Run, order: list[int]) -> None:
-    if schedule := simulate(shop, job_names(types, order)).schedule:
-        run.offer(schedule)
+    names = job_names(types, order)
+    if schedule := simulate(shop, names).schedule:
+        note = f"Input sequence under FIFO dispatch: {' '.join(names)}."
+        run.offer(schedule, note=note, sequence=list(names))
 
 
 def _search(shop: Shop, compiled: CompiledShop, run: Run, width: int, memory: int) -> bool:
@@ -56,10 +55,7 @@ def _search(shop: Shop, compiled: CompiledShop, run: Run, width: int, memory: in
         layer, cut = narrowed(layer, width, memory)
         history.append((layer.parent, layer.kind))
         lost, memory = min(lost, cut), memory - layer.parent.nbytes - layer.kind.nbytes
-        following = next_layer(compiled, layer, ceiling, lambda: run.over)
-        if following is None:
-            return False
-        layer = following
+        layer = next_layer(compiled, layer, ceiling)
         # Every better sequence runs through a node that was kept, or through one that was lost.
         if (least := min(int(layer.bound.min(initial=NEVER)), lost, ceiling)) < NEVER:
             run.raise_bound(compiled.time(least))

@@ -13,12 +13,14 @@ The paper leaves its simulator out. These rules give all its optimal makespans:
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 from fmskit.models.assemble import assemble
 from fmskit.models.lacomme.job_types import refuse_other_shops
+from fmskit.models.run import in_time
 from fmskit.problem import fields
-from fmskit.problem.checker import check
+from fmskit.problem.checker import checked
 from fmskit.problem.errors import InputError
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
@@ -101,7 +103,7 @@ class _Floor:
 
     def run(self) -> None:
         """Go on until the vehicle has nothing to do and no machine is working."""
-        while True:
+        for _ in in_time(count(), finishing=True):
             self._wait_until(self.now)
             if self._next_job_may_enter():
                 self._carry(self.outside.popleft(), 1, self.shop.depot)
@@ -238,11 +240,7 @@ def simulate(
     history = assemble(shop, floor.tasks + stuck, floor.trips)
     if deadlock := floor.who_waits_for_whom():
         return Simulation(shop, order, replace(history, makespan=floor.now), deadlock)
-    if violations := check(shop, history):
-        raise RuntimeError(
-            f"the simulator made a wrong schedule, which is a bug in fmskit: {violations[0]}"
-        )
-    return Simulation(shop, order, history)
+    return Simulation(shop, order, checked(shop, history, "the simulator"))
 
 
 def _valid_sequence(shop: Shop, sequence: Sequence[str] | None) -> tuple[str, ...]:
@@ -256,6 +254,6 @@ def _valid_sequence(shop: Shop, sequence: Sequence[str] | None) -> tuple[str, ..
     )
     order = tuple(fields.member(word, names, "job", "sequence") for word in words)
     fields.distinct(order, "sequence")
-    if missing := [name for name in names if name not in order]:
+    if missing := sorted(names.keys() - set(order), key=list(names).index):
         raise InputError(f"sequence: leaves out {fields.listing(missing)}; name every job once")
     return order

@@ -20,3 +20,13 @@ def check(problem: Problem, schedule: Schedule | Result) -> list[Violation]:
     if isinstance(problem, Shop):
         return list(check_shop(problem, schedule))
     return list(check_line(problem, schedule))
+
+
+def checked(problem: Problem, schedule: Schedule, maker: str) -> Schedule:
+    """A schedule of the kit's own making, once it has passed."""
+    if violations := check(problem, schedule):
+        raise RuntimeError(
+            f"{maker} made a wrong schedule for {problem.name}, which is a bug in fmskit: "
+            f"{violations[0]}"
+        )
+    return schedule

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fmskit.problem.fields import listing
 from fmskit.problem.schedule import Schedule, Trip
-from fmskit.problem.times import Time, show
+from fmskit.problem.times import Time, chronological, show
 
 EmptyTime = Callable[[str, str], Time | None]
 
@@ -39,7 +39,8 @@ def crowds(stays: Iterable[Stay], room: int | None) -> Iterator[tuple[str, str]]
         return
     lasting = [stay for stay in stays if stay.start < stay.end]
     # At equal times departures sort first: a place freed at t can be taken at t.
-    events = sorted([(s.start, 1, s.job) for s in lasting] + [(s.end, -1, s.job) for s in lasting])
+    events = [(s.start, 1, s.job) for s in lasting] + [(s.end, -1, s.job) for s in lasting]
+    events.sort(key=lambda event: chronological(event[0], event[1:]))
     present: Counter[str] = Counter()
     for time, change, job in events:
         present[job] += change
@@ -100,7 +101,7 @@ def fleet_rules(
         elif homes or trip.job is None:
             yield Violation("fleet", f"{describe(trip)} has no vehicle")
     for vehicle, trips in by_vehicle.items():
-        trips.sort(key=lambda trip: (trip.start, trip.end))
+        trips.sort(key=lambda trip: chronological(trip.start, trip.end))
         yield from _one_trip_at_a_time(vehicle, trips)
         yield from _reaches_each_pickup(vehicle, homes[vehicle], trips, empty_time)
         yield from _listed_empty_trips(homes[vehicle], trips, empty_time)
