@@ -4,7 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
-from fmskit.models.hoists.transfers import Transfer, crossing_time, timed_schedule
+from fmskit.models.hoists.transfers import (
+    Plan,
+    Transfer,
+    crossing_time,
+    planned_schedule,
+    timed_schedule,
+)
 from fmskit.models.run import in_time
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.schedule import Schedule
@@ -21,14 +27,16 @@ def one_by_one(
 
     Once it must ``hurry``, each job waits until the line is empty.
     """
-    plan: dict[Transfer, tuple[str, str | None, Time, Time]] = {}
+    plan: Plan = {}
     booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
     free: dict[str, Time] = defaultdict(int)
     roomy, crossing = line.roomy_units, crossing_time(line)
     start: Time = 0
+    needs_longer_stays = False
     for _, group in groupby(transfers, lambda transfer: transfer.job):
         route = list(group)
         moves = _moves(line, route, free)
+        needs_longer_stays = needs_longer_stays or not _hoists_keep_up(line, moves)
         # Each unit is used in the order of the jobs. A hoist may serve them in any order.
         start = max(start, *(free[unit] - lift for _, _, unit, lift, _ in moves))
         if hurry():
@@ -40,7 +48,20 @@ def one_by_one(
             plan[transfer] = (unit, hoist, start + lift, start + drop)
             booked.append((hoist, origin, unit, start + lift, start + drop))
             free[origin] = 0 if origin in roomy else start + drop
+    if hurry() and not needs_longer_stays:
+        return planned_schedule(line, plan)
     return timed_schedule(line, plan)
+
+
+def _hoists_keep_up(line: HoistLine, moves: list[_Move]) -> bool:
+    """Whether a hoist that hands the job over is back in time when the job comes round again."""
+    last: dict[str | None, tuple[str, Time]] = {}
+    for hoist, origin, unit, lift, drop in moves:
+        place, free = last.get(hoist, (origin, lift))
+        if hoist and place != origin and free + line.empty_time(place, origin) > lift:
+            return False
+        last[hoist] = unit, drop
+    return True
 
 
 def _moves(line: HoistLine, route: list[Transfer], free: dict[str, Time]) -> list[_Move]:

@@ -35,6 +35,10 @@ class Transfer:
     tail: Time
 
 
+#: For each transfer its unit, its hoist, and its start and end.
+Plan = dict[Transfer, tuple[str, str | None, Time, Time]]
+
+
 def transfers_of(line: HoistLine) -> list[Transfer]:
     """All transfers, job by job."""
     transfers: list[Transfer] = []
@@ -170,13 +174,13 @@ def horizon(line: HoistLine, transfers: list[Transfer]) -> Time:
     return sum(t.stage.transfer[0] + t.stage.time[0] + crossing for t in transfers)
 
 
-def timed_schedule(
-    line: HoistLine, plan: Mapping[Transfer, tuple[str, str | None, Time, Time]]
-) -> Schedule | None:
-    """The earliest schedule for each transfer's unit, hoist, and rough start and end.
+def timed_schedule(line: HoistLine, plan: Plan) -> Schedule | None:
+    """The earliest schedule with the plan's choices and orders."""
+    return retime(line, planned_schedule(line, plan))
 
-    Transfers of one hoist that share an instant keep the order of the plan.
-    """
+
+def planned_schedule(line: HoistLine, plan: Plan) -> Schedule:
+    """The plan as it is. Transfers of one hoist that share an instant keep its order."""
     by_number = {transfer.number: entry for transfer, entry in plan.items()}
     tasks, trips = [], []
     for transfer, (unit, hoist, start, end) in plan.items():
@@ -186,4 +190,4 @@ def timed_schedule(
         )
         tasks.append(Task(transfer.job, transfer.step, unit, end, lifted, lifted))
         trips.append(Trip(hoist, origin, unit, start, end, transfer.job, transfer.step))
-    return retime(line, assemble(line, tasks, trips))
+    return assemble(line, tasks, trips)
