@@ -10,6 +10,7 @@ from fmskit.models.cp.search import Values, search
 from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import Transfer
+from fmskit.models.retime import retime
 from fmskit.models.run import Run, in_time
 from fmskit.problem.hoist_line import Hoist, HoistLine
 from fmskit.problem.schedule import Schedule
@@ -182,3 +183,5 @@ def solve_auto(line: HoistLine, run: Run) -> None:
         run.offer(schedule)
     if line.operation_count <= shared.MOST_TRANSFERS:
         solve_cp(line, run)
+    elif schedule and run.remaining > run.elapsed:
+        run.offer(retime(line, schedule) or schedule)

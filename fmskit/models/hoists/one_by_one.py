@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from fmskit.models.hoists.transfers import (
+    MOST_TRANSFERS,
     Plan,
     Transfer,
     crossing_time,
@@ -25,7 +26,8 @@ def one_by_one(
 ) -> Schedule | None:
     """``None`` only if a job that has the line to itself cannot keep its own hoist in time.
 
-    Once it must ``hurry``, each job waits until the line is empty.
+    Once it must ``hurry``, each job waits until the line is empty. On a long line, closing the
+    gaps takes longer than all this, and is left to the caller.
     """
     plan: Plan = {}
     booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
@@ -48,7 +50,7 @@ def one_by_one(
             plan[transfer] = (unit, hoist, start + lift, start + drop)
             booked.append((hoist, origin, unit, start + lift, start + drop))
             free[origin] = 0 if origin in roomy else start + drop
-    if hurry() and not needs_longer_stays:
+    if len(transfers) > MOST_TRANSFERS and not needs_longer_stays:
         return planned_schedule(line, plan)
     return timed_schedule(line, plan)
 
