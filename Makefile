@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: lab test lint handouts
+.PHONY: lab test quick lint handouts
 
 lab: .venv/installed
 	$(BIN)/fmskit lab
@@ -9,10 +9,14 @@ lab: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2
 
+quick: .venv/installed-dev
+	$(BIN)/pytest -n 2 -m "not slow"
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # make handouts SOLUTIONS=yes keeps the solutions in.
 handouts: .venv/installed

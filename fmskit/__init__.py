@@ -9,7 +9,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from fmskit.loaders.loading import load, load_schedule
-from fmskit.models.solving import solve
 from fmskit.problem.checker import check
 from fmskit.problem.errors import InputError, UnsupportedError
 from fmskit.problem.hoist_line import HoistLine
@@ -17,12 +16,13 @@ from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
 from fmskit.saving import save
+from fmskit.solving.solve import solve
 from fmskit.version import __version__
 
 if TYPE_CHECKING:
-    from fmskit.models.sweeping import sweep
     from fmskit.plotting.floor import animate
     from fmskit.plotting.timeline import gantt
+    from fmskit.solving.sweep import sweep
     from fmskit.tables.registry import reproduce
     from fmskit.widgets.explorer import explore
 
@@ -52,7 +52,7 @@ _LAZY = {
     "explore": "widgets.explorer",
     "gantt": "plotting.timeline",
     "reproduce": "tables.registry",
-    "sweep": "models.sweeping",
+    "sweep": "solving.sweep",
 }
 
 

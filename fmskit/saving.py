@@ -77,20 +77,13 @@ def _problem_workbook(problem: Problem) -> bytes:
 def _schedule_tables(thing: object, schedule: Schedule) -> "dict[str, pd.DataFrame]":
     import pandas as pd
 
-    facts = (
-        thing.row()
-        if isinstance(thing, Result)
-        else {"instance": schedule.instance, "makespan": plain(schedule.makespan)}
-    )
+    facts: dict[str, object] = {"instance": schedule.instance, "makespan": plain(schedule.makespan)}
+    facts = thing.row() if isinstance(thing, Result) else facts
     tables = {
-        "operations": schedule.operations,
-        "trips": schedule.trips,
-        "waits": schedule.waits,
-        "tool_copies": schedule.tool_copies,
-        "summary": pd.DataFrame(
-            [item for item in facts.items() if item[1] != ""], columns=["key", "value"]
-        ),
+        key: getattr(schedule, key) for key in ("operations", "trips", "waits", "tool_copies")
     }
+    stated = [item for item in facts.items() if item[1] != ""]
+    tables["summary"] = pd.DataFrame(stated, columns=["key", "value"])
     return {title: table for title, table in tables.items() if len(table)}
 
 
@@ -104,18 +97,8 @@ def _events(schedule: Schedule) -> "pd.DataFrame":
         trips.assign(kind=trips["kind"] + " trip"),
         schedule.waits,
     ]
-    columns = [
-        "kind",
-        "job",
-        "step",
-        "machine",
-        "tool",
-        "vehicle",
-        "origin",
-        "destination",
-        "start",
-        "end",
-    ]
+    columns = ["kind", "job", "step", "machine", "tool", "vehicle", "origin", "destination"]
+    columns += ["start", "end"]
     events = pd.concat([part.astype(object) for part in parts]).reindex(columns=columns)
     return events.sort_values(["start", "end"], kind="stable", ignore_index=True).assign(
         instance=schedule.instance
@@ -123,10 +106,10 @@ def _events(schedule: Schedule) -> "pd.DataFrame":
 
 
 def _page(result: Result, schedule: Schedule) -> str:
-    from fmskit.plotting.style import CONFIG
+    from fmskit.plotting.style import embedded
     from fmskit.plotting.timeline import gantt
 
-    chart = gantt(result).to_html(full_html=False, include_plotlyjs=True, config=CONFIG)
+    chart = embedded(gantt(result), library=True)
     tables = "".join(
         f"<h2>{title.replace('_', ' ').capitalize()}</h2>"
         + table.astype(object).fillna("").to_html(index=False, border=0)

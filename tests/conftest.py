@@ -2,7 +2,7 @@ import pytest
 
 import fmskit
 from fmskit.cli import main
-from fmskit.models.warm_up import warm_up
+from fmskit.search.warm_up import warm_up
 
 
 @pytest.fixture(scope="session")

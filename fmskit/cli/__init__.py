@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from fmskit.cli.parser import build_parser
-from fmskit.models import background
 from fmskit.problem.errors import InputError
+from fmskit.search import background
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

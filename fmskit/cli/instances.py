@@ -8,13 +8,13 @@ from argparse import Namespace
 from fmskit.loaders import bundled, disk
 from fmskit.loaders.json_form import located
 from fmskit.loaders.loading import load, load_schedule
-from fmskit.models.solving import solve
-from fmskit.models.variants import variant
 from fmskit.problem.checker import check
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem
 from fmskit.problem.times import show
 from fmskit.saving import SCHEDULE_ENDINGS, ending_of, save
+from fmskit.solving.solve import solve
+from fmskit.solving.variants import variant
 
 
 def _problem(source: str, options: Namespace) -> Problem:
@@ -46,13 +46,8 @@ def solve_instances(options: Namespace) -> int:
     for source in options.instances:
         try:
             problem = _problem(source, options)
-            result = solve(
-                problem,
-                options.method,
-                options.time_limit,
-                workers=options.workers,
-                objective=options.objective,
-            )
+            settings = {"workers": options.workers, "objective": options.objective}
+            result = solve(problem, options.method, options.time_limit, **settings)
         except InputError as error:
             print(f"fmskit: {error}", file=sys.stderr)
             status = 2
@@ -92,8 +87,8 @@ def compile_searches(_: Namespace) -> int:
     """Compile the fast searches now, for every user of this install."""
     # Code for the processor's whole family also serves an image that is built elsewhere.
     os.environ.update(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_DISABLE_JIT="0")
-    from fmskit.models import code_store
-    from fmskit.models.warm_up import warm_up
+    from fmskit.kernels import code_store
+    from fmskit.search.warm_up import warm_up
 
     warm_up()
     places = set(code_store.places.values())

@@ -6,8 +6,9 @@ from collections.abc import Callable
 
 from fmskit.cli import course, instances, tables
 from fmskit.loaders.loading import FORMATS
-from fmskit.models.objectives import OBJECTIVES
-from fmskit.models.solving import DEFAULT_TIME_LIMIT, METHODS
+from fmskit.models.common.objectives import OBJECTIVES
+from fmskit.solving.methods import METHODS
+from fmskit.solving.solve import DEFAULT_TIME_LIMIT
 from fmskit.version import __version__
 
 
@@ -107,13 +108,8 @@ def _instance_flags(parser: ArgumentParser) -> None:
         "--speed-factor", dest="speed", default=unset, metavar="X", help="such as 1.5 or 3/2"
     )
     for side in ("input", "output"):
-        parser.add_argument(
-            f"--{side}-buffer",
-            type=_buffer_size,
-            default=unset,
-            metavar="B",
-            help="a number, or none for no limit",
-        )
+        flag, advice = f"--{side}-buffer", "a number, or none for no limit"
+        parser.add_argument(flag, type=_buffer_size, default=unset, metavar="B", help=advice)
     parser.add_argument(
         "--travel", metavar="FILE", help="the travel table for a table of operations"
     )

@@ -1,7 +1,7 @@
 """The closing design study: a shop for each student, its costs, and the grading of a class."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import permutations
 from math import dist
 from pathlib import Path
@@ -11,8 +11,7 @@ import pandas as pd
 
 from fmskit.loaders import disk, json_form
 from fmskit.loaders.disk import FilePath
-from fmskit.models.dice import Dice
-from fmskit.models.variants import variant
+from fmskit.models.common.dice import Dice
 from fmskit.problem import fields
 from fmskit.problem.checker import check
 from fmskit.problem.errors import InputError
@@ -20,6 +19,7 @@ from fmskit.problem.jobs import Job, Option
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Number, Time, brief, exact, plain, written
+from fmskit.solving.variants import variant
 
 #: What can be bought.
 CATALOGUE: dict[str, tuple[Time, ...]] = {
@@ -27,18 +27,7 @@ CATALOGUE: dict[str, tuple[Time, ...]] = {
     "speed": (1, exact("1.5", ""), 2),
     "buffer": (0, 1, 2),
 }
-_COLUMNS = [
-    "file",
-    "seed",
-    "vehicles",
-    "speed",
-    "buffer",
-    "valid",
-    "makespan",
-    "cost",
-    "score",
-    "remarks",
-]
+_COLUMNS = ["file", "seed", *CATALOGUE, "valid", "makespan", "cost", "score", "remarks"]
 
 
 @dataclass
@@ -58,28 +47,16 @@ def design_shop(seed: str | int) -> Shop:
     stations = ("LU", "M1", "M2", "M3", "M4")
     places = [(dice.between(0, 10), dice.between(0, 10)) for _ in stations]
     routes = list(permutations(stations[1:], 3))
-    jobs = tuple(
-        Job(
-            f"J{n}",
-            tuple(
-                (Option(machine, dice.between(5, 20)),)
-                for machine in routes[dice.between(0, len(routes) - 1)][: dice.between(2, 3)]
-            ),
-        )
-        for n in range(1, 6)
-    )
+    jobs = []
+    for number in range(1, 6):
+        route = routes[dice.between(0, len(routes) - 1)][: dice.between(2, 3)]
+        jobs.append(Job(f"J{number}", tuple((Option(m, dice.between(5, 20)),) for m in route)))
     travel = tuple(
         tuple((round(dist(a, b)) + 3) * (i != k) for k, b in enumerate(places))
         for i, a in enumerate(places)
     )
-    return Shop(
-        name=f"shop of {name}",
-        source="Generated for the design study",
-        stations=stations,
-        travel=travel,
-        vehicles=1,
-        jobs=jobs,
-    )
+    shop = Shop(stations=stations, travel=travel, vehicles=1, jobs=tuple(jobs))
+    return shop.with_settings(name=f"shop of {name}", source="Generated for the design study")
 
 
 def design_cost(vehicles: Any, speed: Any, buffer: Any) -> Any:
@@ -110,21 +87,13 @@ def submit(
     overwrite: bool = False,
 ) -> Path:
     """Save a design with its schedule, for the lecturer. The schedule is checked first."""
-    design = {
-        key: written(exact(value, key))
-        for key, value in (("vehicles", vehicles), ("speed", speed), ("buffer", buffer))
-    }
+    bought = zip(CATALOGUE, (vehicles, speed, buffer), strict=True)
+    design = {key: written(exact(value, key)) for key, value in bought}
     if violations := check(designed(seed, design), result):
         raise InputError(f"this schedule does not fit that seed and design: {violations[0]}")
     schedule = json_form.document_of(result.require_schedule())
-    document = {
-        "format": json_form.FORMAT,
-        "kind": "submission",
-        "seed": str(seed).strip(),
-        "design": design,
-        "schedule": schedule,
-    }
-    return disk.write_whole(path, json_form.dumps(document), overwrite)
+    file = _Submission(json_form.FORMAT, "submission", str(seed).strip(), design, schedule)
+    return disk.write_whole(path, json_form.dumps(asdict(file)), overwrite)
 
 
 def grade_class(places: Iterable[FilePath]) -> pd.DataFrame:
@@ -161,10 +130,5 @@ def _grade(path: Path) -> dict[str, object]:
     if violations := check(problem, schedule):
         return row | {"remarks": "; ".join(violations[:5])}
     cost = design_cost(**design)
-    return row | {
-        "valid": True,
-        "makespan": plain(schedule.makespan),
-        "cost": plain(cost),
-        "score": plain(schedule.makespan + cost),
-        "remarks": "",
-    }
+    scores = {"makespan": schedule.makespan, "cost": cost, "score": schedule.makespan + cost}
+    return row | {key: plain(scores[key]) for key in scores} | {"valid": True, "remarks": ""}

@@ -1,22 +1,17 @@
 """``grade``: check the answer to an exercise, and say what is wrong with it."""
 
-import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from typing import Any, Literal
 
+from fmskit.course.exercises.common import WrongError
 from fmskit.problem import fields
 from fmskit.problem.display import NO_MATH
 from fmskit.problem.errors import InputError
 
 Outcome = Literal["Correct", "Not yet", "Not done"]
 _COLOURS = {"Correct": "0,158,115", "Not yet": "213,94,0", "Not done": "125,132,140"}
-_TOPICS = ("basics", "thesis", "sequencing", "tooling", "hoisting", "practice")
-
-
-class WrongError(Exception):
-    """Raised by a check, with what is wrong."""
 
 
 class _NotDoneError(Exception):
@@ -46,10 +41,11 @@ class Verdict:
 
 def exercises() -> dict[str, Callable[..., str]]:
     """Every check by its exercise's name. A check gives a remark, or raises ``WrongError``."""
-    modules = [importlib.import_module(f"fmskit.course.exercises.{topic}") for topic in _TOPICS]
+    from fmskit.course.exercises import basics, hoisting, practice, sequencing, thesis, tooling
+
     return {
         name.removeprefix("exercise_"): check
-        for module in modules
+        for module in (basics, thesis, sequencing, tooling, hoisting, practice)
         for name, check in vars(module).items()
         if name.startswith("exercise_")
     }

@@ -4,14 +4,13 @@ import re
 from html import escape, unescape
 from typing import Any
 
-import plotly.io as pio
 from latex2mathml.converter import convert
 from nbconvert.filters import markdown2html_mistune, strip_ansi
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from fmskit.plotting.style import CONFIG
+from fmskit.plotting.style import embedded
 
 _PLOTLY = "application/vnd.plotly.v1+json"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -66,14 +65,5 @@ def _output(output: Any) -> str:
     if _WIDGET in data:  # a progress bar; panels come as pictures
         return ""
     if _PLOTLY in data:
-        return str(
-            pio.to_html(
-                data[_PLOTLY],
-                full_html=False,
-                include_plotlyjs=False,
-                config=CONFIG,
-                auto_play=False,
-                validate=False,
-            )
-        )
+        return embedded(data[_PLOTLY])
     return data.get("text/html") or f"<pre>{escape(data.get('text/plain', ''))}</pre>"

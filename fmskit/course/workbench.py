@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from fmskit.loaders.bundled import bundled
-from fmskit.models.assemble import assemble
 from fmskit.models.bilge.generation import dispatch
 from fmskit.models.bilge.operations import Operation, numbered
+from fmskit.models.common.assemble import assemble
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import transfers_of
 from fmskit.problem import fields
@@ -43,23 +43,13 @@ def make_schedule(
         ready: Time = 0
         for step, offered in enumerate(job.operations, start=1):
             key = job.name, step
-            option, start = (
-                (options or {}).get(key, offered[0]),
-                exact(starts[key], f"start of {key}"),
-            )
+            option = (options or {}).get(key, offered[0])
+            start = exact(starts[key], f"start of {key}")
             if option.machine != place:
                 vehicle, when = (trips or {}).get(key, (None, ready))
                 depart = exact(when, f"departure of {key}")
-                loaded.append(
-                    Trip(
-                        vehicle,
-                        place,
-                        option.machine,
-                        depart,
-                        depart + shop.loaded_time(place, option.machine),
-                        *key,
-                    )
-                )
+                arrive = depart + shop.loaded_time(place, option.machine)
+                loaded.append(Trip(vehicle, place, option.machine, depart, arrive, *key))
             place, ready = option.machine, start + option.time
             tasks.append(Task(*key, place, start, ready, ready, option.tool))
     return assemble(shop, tasks, loaded)
@@ -77,8 +67,7 @@ def broken_schedule(exercise: str) -> Schedule:
         return quick.with_trip("i3", 4, vehicle="r1")
     sound = dispatch(problem, "non-delay", "MWKR").require_schedule()
     if exercise == "early_start":
-        return sound.with_operation(
-            "J4", 1, start=next(t.start for t in sound.tasks if (t.job, t.step) == ("J4", 1)) - 5
-        )
+        start = next(task.start for task in sound.tasks if (task.job, task.step) == ("J4", 1))
+        return sound.with_operation("J4", 1, start=start - 5)
     carrier = next(trip.vehicle for trip in sound.moves if (trip.job, trip.step) == ("J3", 2))
     return sound.with_trip("J3", 2, vehicle="V1" if carrier == "V2" else "V2")

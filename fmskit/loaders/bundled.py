@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fmskit.loaders import json_form
+from fmskit.problem.jobs import Job, Option
 from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import exact
@@ -50,25 +51,15 @@ def bundled(name: str) -> Problem:
     row = _thesis_problems()[name]
     layout = _thesis_data("layouts")[row["layout"]]
     process, travel = exact(row["process_factor"], name), exact(row["travel_factor"], name)
-    jobs: Any = [
-        {
-            "name": f"J{number}",
-            "operations": [[{"machine": m, "time": t * process}] for m, t in route],
-        }
+    jobs = tuple(
+        Job(f"J{number}", tuple((Option(m, time * process),) for m, time in route))
         for number, route in enumerate(_thesis_data("job_sets")[row["job_set"]], start=1)
-    ]
-    scaled = f", processing times {process} and travel times {travel}" if process != 1 else ""
-    return Shop(
-        name=name,
-        source=(
-            f"Bilge 1991, table {row['table']}: job set {row['job_set']}, layout "
-            f"{row['layout']}{scaled}"
-        ),
-        stations=("LU", "M1", "M2", "M3", "M4"),
-        travel=tuple(tuple(time * travel for time in times) for times in layout),
-        vehicles=2,
-        jobs=jobs,
     )
+    scaled = f", processing times {process} and travel times {travel}" if process != 1 else ""
+    source = "Bilge 1991, table {table}: job set {job_set}, layout {layout}".format(**row) + scaled
+    matrix = tuple(tuple(time * travel for time in times) for times in layout)
+    stations = ("LU", "M1", "M2", "M3", "M4")
+    return Shop(name=name, source=source, stations=stations, travel=matrix, vehicles=2, jobs=jobs)
 
 
 def bundled_shop(name: str) -> Shop:
@@ -80,6 +71,5 @@ def bundled_shop(name: str) -> Shop:
 
 @cache
 def _thesis_data(key: str) -> Any:
-    return json.loads((bundled_folder("datasets") / "bilge" / f"{key}.json").read_text("utf-8"))[
-        key
-    ]
+    path = bundled_folder("datasets") / "bilge" / f"{key}.json"
+    return json.loads(path.read_text("utf-8"))[key]

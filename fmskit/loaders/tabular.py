@@ -11,10 +11,12 @@ from fmskit.loaders.travel_table import TravelTable
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.frames import LINE_SETTINGS, RECIPE_COLUMNS, SHOP_SETTINGS
-from fmskit.problem.hoist_line import Hoist, HoistLine, LineJob, Stage, valid_window
+from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Job, Option, Tool
+from fmskit.problem.line_data import Hoist, LineJob, Stage, valid_window
 from fmskit.problem.result import Problem
-from fmskit.problem.shop import RETURN_TRIPS, Shop
+from fmskit.problem.shop import Shop
+from fmskit.problem.shop_data import RETURN_TRIPS
 from fmskit.problem.times import Time, brief
 
 OPERATION_COLUMNS = ("job", "step", "machine", "time")

@@ -9,7 +9,7 @@ from fmskit.loaders.sheets import Row, Sheet
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.limits import MAX_STATIONS
-from fmskit.problem.shop import Matrix
+from fmskit.problem.shop_data import Matrix
 from fmskit.problem.times import Time, brief
 
 Place = TypeVar("Place", Row, int)

@@ -1,1 +1,1 @@
-"""The methods. Each is a function of a problem, and of the ``Run`` that it reports to."""
+"""What is read beside a paper. Each method reports to the ``Run`` that it is given."""

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import INK, styled, text
+from fmskit.plotting.style import DOTTED, segments, styled, text
 from fmskit.problem.times import rounded
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x")
@@ -54,9 +54,7 @@ def chart(
             **series,
         )
     styled(figure, _titled(frame, title or f"{y} against {x}"), x, y)
-    return figure.update_layout(
-        legend={"title": {"text": text(by or "")}}, showlegend=by is not None
-    )
+    return figure.update_layout(legend_title_text=text(by or ""), showlegend=by is not None)
 
 
 def heat_map(
@@ -83,9 +81,8 @@ def heat_map(
         ygap=2,
     )
     figure = styled(go.Figure(cells), _titled(frame, title or f"{value} by {x} and {y}"), x, y)
-    return figure.update_xaxes(type="category", showgrid=False).update_yaxes(
-        type="category", showgrid=False
-    )
+    axis = {"type": "category", "showgrid": False}
+    return figure.update_layout(xaxis=axis, yaxis=axis)
 
 
 def trade_off(frame: pd.DataFrame, cost: str = "cost", by: str = "vehicles") -> go.Figure:
@@ -95,22 +92,9 @@ def trade_off(frame: pd.DataFrame, cost: str = "cost", by: str = "vehicles") -> 
     names = solved[settings].apply(
         lambda row: ", ".join(f"{key} {_label(row[key])}" for key in settings), axis="columns"
     )
-    figure = chart(
-        solved.assign(instance=names),
-        cost,
-        "makespan",
-        by,
-        kind="points",
-        title="What a shorter makespan costs",
-    )
+    title = "What a shorter makespan costs"
+    figure = chart(solved.assign(instance=names), cost, "makespan", by, kind="points", title=title)
     ordered = solved.sort_values([cost, "makespan"])
     front = ordered[ordered["makespan"] < ordered["makespan"].cummin().shift(fill_value=10**18)]
-    line = {"color": INK, "dash": "dot", "shape": "hv"}
-    return figure.add_scatter(
-        x=front[cost],
-        y=front["makespan"],
-        mode="lines",
-        line=line,
-        name="best for its cost",
-        hoverinfo="skip",
-    )
+    steps = segments([front[[cost, "makespan"]].to_numpy()], line=DOTTED | {"shape": "hv"})
+    return figure.add_trace(steps.update(name="best for its cost"))

@@ -6,18 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from fmskit.plotting import style
 from fmskit.plotting.floor_plan import Moment, Point, moment, station_places
-from fmskit.plotting.style import (
-    CLEAR,
-    FAINT,
-    INK,
-    PALETTE,
-    ink_on,
-    job_colours,
-    segments,
-    styled,
-    text,
-)
+from fmskit.plotting.style import CLEAR, FAINT, INK, PALETTE, job_colours, segments, styled, text
 from fmskit.plotting.timeline import unpack
 from fmskit.problem import fields
 from fmskit.problem.checker import check
@@ -84,33 +75,23 @@ def _traces(now: Moment, places: dict[str, Point], colours: dict[str, str]) -> l
     looks = [_VEHICLE_LOOKS[state] for _, state in now.vehicles.values()]
     edge = {"color": INK, "width": [width for _, width in looks]}
     parts = {job: now.parts[job] for job in colours}
+    square = {"symbol": "square", "size": 42, "color": fills, "line": {"color": INK, "width": 1}}
+    diamond = {"symbol": "diamond", "size": 32, "color": [fill for fill, _ in looks], "line": edge}
+    font = {"size": 9, "color": [*map(style.ink_on, colours.values())]}
     return [
-        dots(
-            stations,
-            {"symbol": "square", "size": 42, "color": fills, "line": {"color": INK, "width": 1}},
-            textposition="top center",
-        ),
-        dots(
-            now.vehicles,
-            {"symbol": "diamond", "size": 32, "color": [fill for fill, _ in looks], "line": edge},
-            textposition="middle right",
-        ),
-        dots(
-            parts,
-            {"size": 21, "color": [*colours.values()]},
-            textfont={"size": 9, "color": [*map(ink_on, colours.values())]},
-        ),
+        dots(stations, square, textposition="top center"),
+        dots(now.vehicles, diamond, textposition="middle right"),
+        dots(parts, {"size": 21, "color": [*colours.values()]}, textfont=font),
     ]
 
 
 def _controls(times: list[float]) -> dict[str, Any]:
     def playing(milliseconds: int) -> dict[str, Any]:
-        return {
-            "mode": "immediate",
-            "fromcurrent": True,
+        timing = {
             "transition": {"duration": 0},
             "frame": {"duration": milliseconds, "redraw": False},
         }
+        return {"mode": "immediate", "fromcurrent": True} | timing
 
     buttons = [
         {"label": "Play", "method": "animate", "args": [None, playing(120)]},
@@ -120,26 +101,9 @@ def _controls(times: list[float]) -> dict[str, Any]:
         {"label": rounded(time, 1), "method": "animate", "args": [[str(n)], playing(0)]}
         for n, time in enumerate(times)
     ]
+    menu = {"type": "buttons", "direction": "left", "showactive": False, "buttons": buttons}
+    slider = {"steps": steps, "minorticklen": 0, "currentvalue": {"prefix": "time "}}
     return {
-        "updatemenus": [
-            {
-                "type": "buttons",
-                "direction": "left",
-                "showactive": False,
-                "buttons": buttons,
-                "x": 0,
-                "xanchor": "left",
-                "y": -0.1,
-            }
-        ],
-        "sliders": [
-            {
-                "steps": steps,
-                "x": 0.17,
-                "len": 0.83,
-                "y": 0,
-                "minorticklen": 0,
-                "currentvalue": {"prefix": "time "},
-            }
-        ],
+        "updatemenus": [menu | {"x": 0, "xanchor": "left", "y": -0.1}],
+        "sliders": [slider | {"x": 0.17, "len": 0.83, "y": 0}],
     }

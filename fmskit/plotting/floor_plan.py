@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.models.assemble import homes
+from fmskit.models.common.assemble import homes
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Trip
@@ -109,11 +109,7 @@ def moment(problem: Problem, schedule: Schedule, places: dict[str, Point], time:
     for job in (job.name for job in problem.jobs if job.name not in parts):
         at, state = (delivered[job], "finished") if job in delivered else (start, "not started")
         row, column = divmod(next_place(("stored", at)), 3)
-        parts[job] = (
-            (
-                places[at][0] + PITCH * (column - 1),
-                places[at][1] - np.sign(lift) * (2.3 + 1.7 * PITCH * row),
-            ),
-            state,
-        )
+        x, y = places[at]
+        y -= np.sign(lift) * (2.3 + 1.7 * PITCH * row)
+        parts[job] = (x + PITCH * (column - 1), y), state
     return Moment(parts, vehicles, blocked)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import FAINT, INK, PALETTE, segments, styled, text
+from fmskit.plotting.style import FAINT, INK, PALETTE, hover, segments, styled, text
 from fmskit.problem.errors import InputError
 from fmskit.problem.times import rounded
 
@@ -42,30 +42,18 @@ def search_tree(tree: "SearchTree") -> go.Figure:
     figure = go.Figure(segments(edges, line={"color": FAINT}, showlegend=False))
     for fate, (colour, symbol) in _FATES.items():
         nodes = [node for node in tree.nodes if node.fate == fate]
-        values = [
-            "deadlock" if node.value == math.inf else rounded(node.value, 1) for node in nodes
-        ]
+        values = ("deadlock" if n.value == math.inf else rounded(n.value, 1) for n in nodes)
+        x, y = ([at[node.types][axis] for node in nodes] for axis in (0, 1))
         figure.add_scatter(
-            name=fate,
-            x=[at[node.types][0] for node in nodes],
-            y=[at[node.types][1] for node in nodes],
             mode="markers+text" if len(tips) <= 60 else "markers",
             text=[str(node.types[-1]) for node in nodes],
-            textposition="top center",
             marker={"color": colour, "symbol": symbol, "size": 10},
-            hovertext=[
-                f"types {node.types}: {value}" for node, value in zip(nodes, values, strict=True)
-            ],
-            hoverinfo="text",
+            **{"name": fate, "x": x, "y": y, "textposition": "top center"},
+            **hover(f"types {n.types}: {value}" for n, value in zip(nodes, values, strict=True)),
         )
-    styled(
-        figure,
-        f"{tree.generated} nodes, {tree.pruned} pruned{_caveat(tree)}",
-        y="jobs in the prefix",
-    )
-    return figure.update_xaxes(visible=False).update_yaxes(
-        autorange="reversed", dtick=1, showgrid=False, zeroline=False
-    )
+    title = f"{tree.generated} nodes, {tree.pruned} pruned{_caveat(tree)}"
+    styled(figure, title, y="jobs in the prefix").update_xaxes(visible=False)
+    return figure.update_yaxes(autorange="reversed", dtick=1, showgrid=False, zeroline=False)
 
 
 def pruning_chart(trees: Mapping[str, "SearchTree"]) -> go.Figure:
@@ -74,15 +62,7 @@ def pruning_chart(trees: Mapping[str, "SearchTree"]) -> go.Figure:
     for name, tree in trees.items():
         levels = sorted(tree.pruned_by_level)
         counts = [tree.pruned_by_level[level] for level in levels]
-        figure.add_bar(
-            name=text(name),
-            x=levels,
-            y=counts,
-            text=[f"{count:,}" for count in counts],
-            textposition="outside",
-            cliponaxis=False,
-        )
-    caveat = next(map(_caveat, trees.values()), "")
-    return styled(
-        figure, f"Nodes pruned at each level{caveat}", "jobs in the prefix", "nodes"
-    ).update_xaxes(dtick=1)
+        labels = {"texttemplate": "%{y:,}", "textposition": "outside", "cliponaxis": False}
+        figure.add_bar(name=text(name), x=levels, y=counts, **labels)
+    title = f"Nodes pruned at each level{next(map(_caveat, trees.values()), '')}"
+    return styled(figure, title, "jobs in the prefix", "nodes").update_xaxes(dtick=1)

@@ -1,11 +1,12 @@
 """Colours, layout and labels that all charts share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import Any
 
 import plotly.graph_objects as go
+import plotly.io as pio
 
 # Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
 PALETTE = (
@@ -25,6 +26,7 @@ PALETTE = (
 # A mid grey on no background reads on light and dark pages alike.
 INK = "#7d848c"
 FAINT = "rgba(125,132,140,0.22)"
+DOTTED = {"color": INK, "dash": "dot", "width": 1}
 CLEAR = "rgba(0,0,0,0)"
 #: For plotly.js. Its button that uploads a chart would put a factory's data one click from leaving.
 CONFIG = {"showSendToCloud": False, "displaylogo": False}
@@ -75,6 +77,32 @@ def styled(figure: go.Figure, title: str, x: str = "", y: str = "", height: int 
         modebar={"remove": ["sendChartToCloud"]},
     )
     return figure
+
+
+def with_lanes(figure: go.Figure, names: Mapping[float, object]) -> go.Figure:
+    """Make the y axis a list of named lanes from the top down, in which bars may overlap."""
+    ticks = {"tickvals": [*names], "ticktext": [*map(text, names.values())]}
+    extent = [max(names, default=0) + 0.6, min(names, default=0) - 0.6]
+    figure.update_yaxes(ticks, range=extent, showgrid=False, zeroline=False)
+    return figure.update_layout(barmode="overlay")
+
+
+def labelled_bars(labels: Iterable[str], fills: list[str]) -> dict[str, Any]:
+    """The settings of bars with a readable label in the middle of each."""
+    look = {"marker": {"color": fills}, "insidetextfont": {"color": [*map(ink_on, fills)]}}
+    inside = {"textposition": "inside", "textangle": 0, "insidetextanchor": "middle"}
+    return {"text": [*map(text, labels)], "showlegend": False} | look | inside
+
+
+def hover(lines: Iterable[object]) -> dict[str, Any]:
+    """The settings of a trace that shows just these texts under the pointer."""
+    return {"hovertext": [text(line).replace("\n", "<br>") for line in lines], "hoverinfo": "text"}
+
+
+def embedded(figure: Any, library: bool = False, **settings: Any) -> str:
+    """A chart as a piece of a page, with plotly.js in it or not."""
+    form = {"full_html": False, "auto_play": False, "validate": False}
+    return str(pio.to_html(figure, CONFIG | settings, include_plotlyjs=library, **form))
 
 
 def segments(pieces: Iterable[Iterable[tuple[Any, Any]]], **settings: Any) -> go.Scatter:

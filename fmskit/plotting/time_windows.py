@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import INK, PALETTE, ink_on, job_colours, segments, styled, text
+from fmskit.plotting import style
+from fmskit.plotting.style import DOTTED, INK, PALETTE, segments
 from fmskit.problem import fields
 from fmskit.problem.times import rounded
 
@@ -17,74 +18,38 @@ def windows_chart(trace: "Trace", iteration: int = 1) -> go.Figure:
     """Each trip in its window, the routes that link the trips, and the arc brought in next."""
     step = trace.iterations[fields.count(iteration, "iteration", 1, len(trace.iterations)) - 1]
     operations, windows = trace.seed.operations, step.windows
-    colours = job_colours(job.name for job in trace.seed.shop.jobs)
+    colours = style.job_colours(job.name for job in trace.seed.shop.jobs)
     row = {window.opr: number + 0.6 * window.veh for number, window in enumerate(windows)}
     starts = {window.opr: (float(window.st), row[window.opr]) for window in windows}
-    ends = {
-        window.opr: (float(window.st + operations[window.opr].trip), row[window.opr])
-        for window in windows
-    }
+    ends = {w.opr: (float(w.st + operations[w.opr].trip), row[w.opr]) for w in windows}
     trips = [operations[window.opr] for window in windows]
     reach = ([(w.eh, row[w.opr]), (w.lh + operations[w.opr].trip, row[w.opr])] for w in windows)
     links = ([ends[i], starts[j]] for route in step.routes for i, j in pairwise(route))
     lanes = {"y": list(row.values()), "orientation": "h"}
-    figure = go.Figure(
-        [
-            segments(reach, name="could slide to here", line={"color": INK, "width": 1}),
-            go.Bar(
-                name="window",
-                base=[float(w.ept) for w in windows],
-                x=[
-                    float(w.lpt - w.ept + trip.trip) for w, trip in zip(windows, trips, strict=True)
-                ],
-                width=0.85,
-                marker={"color": "rgba(125,132,140,0.35)"},
-                hoverinfo="skip",
-                **lanes,
-            ),
-            go.Bar(
-                base=[float(w.st) for w in windows],
-                x=[float(trip.trip) for trip in trips],
-                width=0.65,
-                marker={"color": [colours[trip.job] for trip in trips]},
-                text=[text(trip.job) for trip in trips],
-                insidetextfont={"color": [ink_on(colours[trip.job]) for trip in trips]},
-                insidetextanchor="middle",
-                hovertext=[
-                    text(
-                        f"trip {w.opr}: {t.job} from {t.origin} to {t.machine} at "
-                        f"{rounded(w.st)}; may start from {rounded(w.ept)} to {rounded(w.lpt)}"
-                    )
-                    for w, t in zip(windows, trips, strict=True)
-                ],
-                hoverinfo="text",
-                showlegend=False,
-                **lanes,
-            ),
-            segments(links, name="route", line={"color": INK, "dash": "dot"}),
-        ]
+    figure = go.Figure(segments(reach, name="could slide to here", line={"color": INK, "width": 1}))
+    opens = [float(w.ept) for w in windows]
+    lengths = [float(w.lpt - w.ept + operations[w.opr].trip) for w in windows]
+    grey = {"marker_color": "rgba(125,132,140,0.35)", "hoverinfo": "skip"}
+    figure.add_bar(name="window", base=opens, x=lengths, width=0.85, **grey, **lanes)
+    details = (
+        f"trip {w.opr}: {t.job} from {t.origin} to {t.machine} at {rounded(w.st)}; may start "
+        f"from {rounded(w.ept)} to {rounded(w.lpt)}"
+        for w, t in zip(windows, trips, strict=True)
     )
+    bars = style.labelled_bars(
+        [t.job for t in trips], [colours[t.job] for t in trips]
+    ) | style.hover(details)
+    begins, takes = [float(w.st) for w in windows], [float(trip.trip) for trip in trips]
+    figure.add_bar(base=begins, x=takes, width=0.65, **bars, **lanes)
+    figure.add_trace(segments(links, name="route", line={"color": INK, "dash": "dot"}))
     if step.arc:
         arrow = {"symbol": "arrow", "angleref": "previous", "size": 14}
         arc = [[ends[step.arc[0]], starts[step.arc[1]]]]
-        figure.add_trace(
-            segments(
-                arc,
-                name="arc brought in",
-                mode="lines+markers",
-                marker=arrow,
-                line={"color": PALETTE[5], "width": 3},
-            )
-        )
-    title = (
-        f"Iteration {step.number}: {len(step.routes)} routes, cost {rounded(step.cost)}, makespan "
-        f"{rounded(step.makespan)}"
-    )
-    styled(figure, title, x="time", height=150 + 24 * len(windows))
-    figure.add_vline(float(step.makespan), line={"color": INK, "dash": "dot", "width": 1})
+        look = {"mode": "lines+markers", "marker": arrow, "line": {"color": PALETTE[5], "width": 3}}
+        figure.add_trace(segments(arc, name="arc brought in", **look))
+    title = f"Iteration {step.number}: {len(step.routes)} routes, cost {rounded(step.cost)}"
+    title += f", makespan {rounded(step.makespan)}"
+    style.styled(figure, title, x="time", height=150 + 24 * len(windows))
+    figure.add_vline(float(step.makespan), line=DOTTED)
     figure.update_xaxes(range=[-1, float(trace.iterations[-1].makespan) + 2])
-    labels = [f"route {window.veh}, trip {window.opr}" for window in windows]
-    figure.update_yaxes(
-        tickvals=lanes["y"], ticktext=labels, autorange="reversed", showgrid=False, zeroline=False
-    )
-    return figure.update_layout(barmode="overlay")
+    return style.with_lanes(figure, {row[w.opr]: f"route {w.veh}, trip {w.opr}" for w in windows})

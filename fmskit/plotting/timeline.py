@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import CLEAR, INK, ink_on, job_colours, styled, text
+from fmskit.plotting import style
+from fmskit.plotting.style import CLEAR, DOTTED, INK, text
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
@@ -55,7 +56,7 @@ def gantt(subject: Result | Problem, schedule: Schedule | None = None) -> go.Fig
         *(_trip_bar(trip) for trip in schedule.moves if trip.vehicle),
     ]
     lanes = _lanes(problem, bars)
-    colours = job_colours(
+    colours = style.job_colours(
         dict.fromkeys([*(j.name for j in problem.jobs), *(b.job or "" for b in bars)])
     )
     groups = defaultdict(list)
@@ -63,51 +64,30 @@ def gantt(subject: Result | Problem, schedule: Schedule | None = None) -> go.Fig
         groups[bar.kind].append(bar)
     traces = [_trace(kind, members, lanes, colours) for kind, members in groups.items()]
     figure = go.Figure(traces + _legend(problem, colours, groups))
-    styled(figure, title, x="time", height=min(1400, 130 + 27 * max(len(lanes), 7)))
-    names = [text(f"{name} {kind}" if kind in ("in", "out") else name) for kind, name in lanes]
-    figure.update_layout(
-        barmode="overlay",
-        uniformtext={"minsize": 9, "mode": "hide"},
-        legend={"itemclick": False, "itemdoubleclick": False},
-        xaxis={"rangemode": "tozero"},
-        yaxis={
-            "tickvals": list(lanes.values()),
-            "ticktext": names,
-            "showgrid": False,
-            "zeroline": False,
-        },
-    )
-    figure.update_yaxes(range=[len(lanes) - 0.4, -0.6])
-    finish = {"x0": float(schedule.makespan), "x1": float(schedule.makespan), "y0": 0, "y1": 1}
-    figure.add_shape(
-        type="line", yref="paper", line={"color": INK, "dash": "dot", "width": 1}, **finish
-    )
-    return figure
+    style.styled(figure, title, x="time", height=min(1400, 130 + 27 * max(len(lanes), 7)))
+    names = (f"{name} {kind}" if kind in ("in", "out") else name for kind, name in lanes)
+    figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"}, xaxis_rangemode="tozero")
+    figure.update_legends(itemclick=False, itemdoubleclick=False)
+    end = float(schedule.makespan)
+    figure.add_shape(type="line", yref="paper", line=DOTTED, x0=end, x1=end, y0=0, y1=1)
+    return style.with_lanes(figure, dict(enumerate(names)))
 
 
 def _task_bar(task: Task) -> Bar:
     label = f"{task.job}.{task.step}" + (f" {task.tool}" if task.tool else "")
-    details = f"{task.job} step {task.step} on {task.machine}" + (
-        f" with {task.tool}" if task.tool else ""
+    details = f"{task.job} step {task.step} on {task.machine}" + f" with {task.tool}" * bool(
+        task.tool
     )
-    return Bar(
-        ("machine", task.machine), "operation", task.job, task.start, task.end, label, details
-    )
+    lane = "machine", task.machine
+    return Bar(lane, "operation", task.job, task.start, task.end, label, details)
 
 
 def _trip_bar(trip: Trip) -> Bar:
     kind = "loaded trip" if trip.job else "empty trip"
     action = f"carries {trip.job}" if trip.job else "moves empty"
     details = f"{trip.vehicle} {action} from {trip.origin} to {trip.destination}"
-    return Bar(
-        ("vehicle", trip.vehicle or ""),
-        kind,
-        trip.job,
-        trip.start,
-        trip.end,
-        trip.job or "",
-        details,
-    )
+    lane = "vehicle", trip.vehicle or ""
+    return Bar(lane, kind, trip.job, trip.start, trip.end, trip.job or "", details)
 
 
 def _wait_bars(waits: Iterable[Wait]) -> Iterator[Bar]:
@@ -152,19 +132,11 @@ def _lanes(problem: Problem, bars: list[Bar]) -> dict[tuple[str, str], int]:
 
 def _marker(kind: str, colour: str | list[str]) -> dict[str, object]:
     if kind in _PATTERNS:
-        pattern = {
-            "shape": _PATTERNS[kind],
-            "fgcolor": colour,
-            "bgcolor": CLEAR,
-            "size": 6,
-            "solidity": 0.3,
-        }
+        pattern: dict[str, object] = {"shape": _PATTERNS[kind], "fgcolor": colour, "bgcolor": CLEAR}
+        pattern |= {"size": 6, "solidity": 0.3}
         return {"color": colour, "pattern": pattern, "line": {"color": colour, "width": 1}}
-    return {
-        "color": colour,
-        "opacity": 0.6 if kind == "waiting" else 1,
-        "line": {"color": "rgba(0,0,0,0.45)", "width": 0.8},
-    }
+    edge = {"color": "rgba(0,0,0,0.45)", "width": 0.8}
+    return {"color": colour, "opacity": 0.6 if kind == "waiting" else 1, "line": edge}
 
 
 def _trace(
@@ -172,6 +144,7 @@ def _trace(
 ) -> go.Bar:
     fills = [colours[bar.job] if bar.job else INK for bar in bars]
     return go.Bar(
+        style.labelled_bars((bar.label for bar in bars), fills),
         name=kind,
         orientation="h",
         y=[lanes[bar.lane] for bar in bars],
@@ -180,23 +153,11 @@ def _trace(
         offset=[bar.offset for bar in bars],
         width=[bar.width for bar in bars],
         marker=_marker(kind, fills),
-        text=[text(bar.label) for bar in bars],
-        textposition="inside",
-        textangle=0,
-        insidetextanchor="middle",
-        insidetextfont={"color": [ink_on(fill) for fill in fills]},
-        hovertext=[
-            f"{text(b.details)}<br>from {rounded(b.start)} to {rounded(b.end)}" for b in bars
-        ],
-        hoverinfo="text",
-        showlegend=False,
+        **style.hover(f"{b.details}\nfrom {rounded(b.start)} to {rounded(b.end)}" for b in bars),
     )
 
 
 def _legend(problem: Problem, colours: dict[str, str], kinds: Iterable[str]) -> list[go.Bar]:
     keys = [(text(job.name), _marker("operation", colours[job.name])) for job in problem.jobs[:12]]
     keys += [(kind, _marker(kind, INK)) for kind in kinds if kind in (*_PATTERNS, "waiting")]
-    return [
-        go.Bar(name=name, x=[None], y=[None], orientation="h", marker=marker)
-        for name, marker in keys
-    ]
+    return [go.Bar(name=name, x=[None], y=[None], orientation="h", marker=m) for name, m in keys]

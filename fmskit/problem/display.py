@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from fmskit.problem.hoist_line import HoistLine, Window
 from fmskit.problem.jobs import Option
-from fmskit.problem.result import Problem
-from fmskit.problem.shop import Matrix, Shop
+from fmskit.problem.line_data import LineData, Window
+from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import rounded
 
 # Jupyter typesets anything between dollar signs unless a parent has these classes.
@@ -29,7 +28,7 @@ def html_table(caption: str, header: Sequence[object], rows: Iterable[Sequence[o
     return f"<div><b>{escape(caption)}</b><table>{head}<tbody>{body}</tbody></table></div>"
 
 
-def shop_html(shop: Shop) -> str:
+def shop_html(shop: ShopData) -> str:
     """Jobs, travel times, rules and tools, side by side."""
     steps = range(1, max(len(job.operations) for job in shop.jobs) + 1)
     jobs = ([job.name, *map(_options_text, job.operations)] for job in shop.jobs)
@@ -45,7 +44,7 @@ def shop_html(shop: Shop) -> str:
     return _page(shop, tables)
 
 
-def line_html(line: HoistLine) -> str:
+def line_html(line: LineData) -> str:
     """Recipes, hoists and the track, side by side."""
     steps = range(1, max(map(len, line.recipes.values())) + 1)
     recipes = (
@@ -61,19 +60,16 @@ def line_html(line: HoistLine) -> str:
         f"Track: jobs start at {line.start}; an empty hoist takes {rounded(line.empty_pace, 4)} a "
         "position"
     )
-    return _page(
-        line,
-        [
-            html_table("Recipes: unit, stay, (transfer into it)", header, recipes),
-            html_table("Hoists", ["", "zone", "home"], hoists),
-            html_table(
-                track, ["", *line.units], [["position", *map(rounded, line.units.values())]]
-            ),
-        ],
-    )
+    positions = [["position", *map(rounded, line.units.values())]]
+    tables = [
+        html_table("Recipes: unit, stay, (transfer into it)", header, recipes),
+        html_table("Hoists", ["", "zone", "home"], hoists),
+        html_table(track, ["", *line.units], positions),
+    ]
+    return _page(line, tables)
 
 
-def _page(problem: Problem, tables: list[str]) -> str:
+def _page(problem: ShopData | LineData, tables: list[str]) -> str:
     title = f"<p><b>{escape(problem.label)}</b> &nbsp;{escape(problem.source)}</p>"
     layout = "display:flex;flex-wrap:wrap;gap:0.5em 2.5em"
     return f'<div {NO_MATH}>{title}<div style="{layout}">{"".join(tables)}</div></div>'
@@ -85,12 +81,12 @@ def _options_text(options: tuple[Option, ...]) -> str:
     )
 
 
-def _matrix_html(caption: str, shop: Shop, matrix: Matrix) -> str:
+def _matrix_html(caption: str, shop: ShopData, matrix: Matrix) -> str:
     rows = ([name, *map(rounded, row)] for name, row in zip(shop.stations, matrix, strict=True))
     return html_table(caption, ["", *shop.stations], rows)
 
 
-def _rules(shop: Shop) -> list[list[object]]:
+def _rules(shop: ShopData) -> list[list[object]]:
     rules: dict[str, object] = {
         "vehicles": f"{shop.vehicles}, from {shop.home}" if shop.vehicles else "no transport",
         "input buffer": _limit(shop.input_buffer),

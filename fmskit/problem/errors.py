@@ -7,3 +7,8 @@ class InputError(ValueError):
 
 class UnsupportedError(InputError):
     """A method cannot honour a rule of the instance. The message names the rule."""
+
+
+def describe(error: BaseException) -> str:
+    """An error in words. One that the user did not cause also gives its kind."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

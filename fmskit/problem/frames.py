@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from fmskit.problem.hoist_line import HoistLine
-from fmskit.problem.result import Problem
-from fmskit.problem.shop import Matrix, Shop
+from fmskit.problem.line_data import LineData
+from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import plain, written
 
 SHOP_SETTINGS = (
@@ -36,7 +35,7 @@ def records_frame(kind: type, records: Iterable[Any]) -> pd.DataFrame:
     return _table(([getattr(record, key) for key in columns] for record in records), columns, plain)
 
 
-def shop_tables(shop: Shop) -> dict[str, pd.DataFrame]:
+def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
     """The shop in the layout of its workbook. Nothing is rounded: 22/3 stands as text."""
     rows = (
         [job.name, step, option.machine, option.time, option.tool, job.due]
@@ -60,7 +59,7 @@ def shop_tables(shop: Shop) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def line_tables(line: HoistLine) -> dict[str, pd.DataFrame]:
+def line_tables(line: LineData) -> dict[str, pd.DataFrame]:
     """The line in the layout of its workbook."""
     stages = (
         [recipe, step, unit, *stage.time, *stage.transfer]
@@ -89,9 +88,9 @@ def _table(
     return pd.DataFrame(cells, columns=columns)
 
 
-def _matrix(shop: Shop, matrix: Matrix) -> pd.DataFrame:
+def _matrix(shop: ShopData, matrix: Matrix) -> pd.DataFrame:
     return _table(matrix, list(shop.stations)).set_axis(list(shop.stations))
 
 
-def _settings(problem: Problem, keys: tuple[str, ...]) -> pd.DataFrame:
+def _settings(problem: ShopData | LineData, keys: tuple[str, ...]) -> pd.DataFrame:
     return _table(([key, getattr(problem, key)] for key in keys), ["key", "value"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Literal
 
 from fmskit.problem.errors import InputError
@@ -12,6 +13,7 @@ from fmskit.problem.times import Time, plain, rounded
 
 Problem = Shop | HoistLine
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+RESULT_KEYS = ("method", "status", "makespan", "bound", "seconds", "objective", "value", "note")
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,20 +69,9 @@ class Result:
 
     def row(self) -> dict[str, object]:
         """The result as plain values, for a table or a line of JSON."""
-        times = {"makespan": self.makespan, "bound": self.bound, "value": self.value}
-        numbers = {key: None if time is None else plain(time) for key, time in times.items()}
-        return {
-            "instance": self.problem.name,
-            "method": self.method,
-            "status": self.status,
-            "makespan": numbers["makespan"],
-            "bound": numbers["bound"],
-            "seconds": round(self.seconds, 3),
-            "objective": self.objective,
-            "value": numbers["value"],
-            "note": self.note,
-            "caveat": self.problem.caveat,
-        }
+        row = {"instance": self.problem.name} | {key: getattr(self, key) for key in RESULT_KEYS}
+        times = {key: plain(value) for key, value in row.items() if isinstance(value, Fraction)}
+        return row | times | {"seconds": round(self.seconds, 3), "caveat": self.problem.caveat}
 
     def __repr__(self) -> str:
         facts: list[str] = [self.status]

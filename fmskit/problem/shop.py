@@ -2,134 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from types import EllipsisType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from fmskit.problem import fields
-from fmskit.problem.errors import InputError
-from fmskit.problem.jobs import Job, Option, Tool, valid_jobs, valid_tools
-from fmskit.problem.limits import MAX_STATIONS, MAX_VEHICLES
-from fmskit.problem.times import Number, Time, brief, duration, positive, ratio
+from fmskit.problem.display import shop_html
+from fmskit.problem.jobs import Option
+from fmskit.problem.shop_data import Matrix, ShopData
+from fmskit.problem.times import Number, Time, duration, positive, ratio
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Matrix = tuple[tuple[Time, ...], ...]
-RETURN_TRIPS = ("none", "scheduled", "counted")
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Shop:
+class Shop(ShopData):
     """Machines, vehicles and jobs. It is validated on construction and never changes.
 
     The arguments are the keys of the instance file (``docs/format.md``). Jobs, options and
     tools may be given as the dictionaries of that file. A shop without transport has no
     vehicles and travel times of 0.
     """
-
-    name: str = "shop"
-    source: str = ""
-    caveat: str = ""
-    stations: tuple[str, ...]
-    travel: Matrix
-    empty_travel: Matrix | None = None
-    handling: Time = 0
-    vehicles: int
-    vehicle_start: str | None = None
-    input_buffer: int | None = None
-    output_buffer: int | None = None
-    pickup_at_once: bool = False
-    max_jobs: int | None = None
-    return_trip: Literal["none", "scheduled", "counted"] = "none"
-    tools: Mapping[str, Tool] = field(default_factory=dict, hash=False)
-    magazine_slots: int | None = None
-    jobs: tuple[Job, ...]
-
-    def __post_init__(self) -> None:
-        stations = _valid_stations(self.stations)
-        tools = valid_tools(self.tools)
-        start, empty = self.vehicle_start, self.empty_travel
-        if start is not None:
-            fields.member(start, stations, "station", "vehicle_start")
-        if not isinstance(self.pickup_at_once, bool):
-            given = brief(self.pickup_at_once)
-            raise InputError(f"pickup_at_once: must be true or false, not {given}")
-        fields.settle(
-            self,
-            name=fields.name(self.name, "name"),
-            source=fields.text(self.source, "source"),
-            caveat=fields.text(self.caveat, "caveat"),
-            stations=stations,
-            travel=_valid_matrix(self.travel, stations, "travel"),
-            empty_travel=None if empty is None else _valid_matrix(empty, stations, "empty_travel"),
-            handling=duration(self.handling, "handling"),
-            vehicles=fields.count(self.vehicles, "vehicles", most=MAX_VEHICLES),
-            input_buffer=fields.capacity(self.input_buffer, "input_buffer"),
-            output_buffer=fields.capacity(self.output_buffer, "output_buffer"),
-            max_jobs=fields.capacity(self.max_jobs, "max_jobs", least=1),
-            return_trip=fields.member(self.return_trip, RETURN_TRIPS, "value", "return_trip"),
-            tools=tools,
-            magazine_slots=fields.capacity(self.magazine_slots, "magazine_slots"),
-            jobs=valid_jobs(self.jobs, dict.fromkeys(stations[1:]), tools),
-        )
-        if self.vehicles == 0 and (self.handling or any(map(any, self.travel))):
-            raise InputError("vehicles: a shop with travel or handling times needs at least 1")
-
-    @property
-    def label(self) -> str:
-        """The name with its caveat, so that stand-in data never appear without it."""
-        return f"{self.name} ({self.caveat})" if self.caveat else self.name
-
-    @property
-    def depot(self) -> str:
-        """The load/unload station."""
-        return self.stations[0]
-
-    @property
-    def machines(self) -> tuple[str, ...]:
-        """All stations but the load/unload station."""
-        return self.stations[1:]
-
-    @property
-    def home(self) -> str:
-        """Where all vehicles stand at time 0."""
-        return self.vehicle_start or self.depot
-
-    @cached_property
-    def fleet(self) -> tuple[str, ...]:
-        """The vehicles' names: V1, V2 and so on."""
-        return tuple(f"V{number}" for number in range(1, self.vehicles + 1))
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        """Each station's row in the travel matrices."""
-        return {station: row for row, station in enumerate(self.stations)}
-
-    @property
-    def operation_count(self) -> int:
-        """The number of operations of all jobs."""
-        return sum(len(job.operations) for job in self.jobs)
-
-    def loaded_time(self, origin: str, destination: str) -> Time:
-        """A loaded trip with its handling; 0 where the part stays at its machine."""
-        if origin == destination:
-            return 0
-        return self.travel[self.index[origin]][self.index[destination]] + self.handling
-
-    def empty_time(self, origin: str, destination: str) -> Time:
-        """An empty trip."""
-        return (self.empty_travel or self.travel)[self.index[origin]][self.index[destination]]
-
-    def durations(self) -> Iterator[Time]:
-        """Every time that a schedule can be made of."""
-        yield self.handling
-        for row in self.travel + (self.empty_travel or ()):
-            yield from row
-        for job in self.jobs:
-            yield from (option.time for options in job.operations for option in options)
 
     def with_settings(self, **settings: Any) -> Shop:
         """A copy with any keys changed, as in ``shop.with_settings(max_jobs=3)``."""
@@ -202,38 +97,4 @@ class Shop:
         )
 
     def _repr_html_(self) -> str:
-        from fmskit.problem.display import shop_html
-
         return shop_html(self)
-
-
-def _valid_stations(given: object) -> tuple[str, ...]:
-    stations = tuple(fields.name(word, "stations") for word in fields.items(given, "stations"))
-    if len(stations) < 2:
-        raise InputError("stations: name the load/unload station and then at least one machine")
-    if len(stations) > MAX_STATIONS:
-        raise InputError(f"stations: {len(stations)} is past the limit of {MAX_STATIONS}")
-    fields.distinct(stations, "stations")
-    return stations
-
-
-def _valid_matrix(given: object, stations: tuple[str, ...], key: str) -> Matrix:
-    rows = fields.items(given, key)
-    if len(rows) != len(stations):
-        raise InputError(f"{key}: has {len(rows)} rows, but there are {len(stations)} stations")
-    matrix = []
-    for position, (origin, row) in enumerate(zip(stations, rows, strict=True)):
-        where = f"{key}, row {position + 1} (from {origin})"
-        cells = fields.items(row, where)
-        if len(cells) != len(stations):
-            raise InputError(
-                f"{where}: has {len(cells)} entries, but there are {len(stations)} stations"
-            )
-        times = tuple(
-            duration(cell, f"{key}, from {origin} to {destination}")
-            for cell, destination in zip(cells, stations, strict=True)
-        )
-        if times[position] != 0:
-            raise InputError(f"{key}, from {origin} to {origin}: must be 0, as nothing moves")
-        matrix.append(times)
-    return tuple(matrix)

@@ -1,12 +1,10 @@
 """Table 3 of Aguirre and others."""
 
 from fmskit.loaders.bundled import bundled, dataset_rows
-from fmskit.models.highs import model_size
-from fmskit.models.hoists.printed import build_printed
+from fmskit.models.hoists import model_sizes
 from fmskit.problem.hoist_line import HoistLine
-from fmskit.tables.cells import OLD_CLOCK, Cell, compared, judged
-from fmskit.tables.experiment import Experiment
-from fmskit.tables.table import Table
+from fmskit.tables.cells import Row
+from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 SIZES = (
     "Unexplained in detail. The paper does not say which indices it generates. We count free "
@@ -19,40 +17,20 @@ def _name(row: dict[str, str]) -> str:
     return f"aircraft-{row['hoists']}-hoists"
 
 
-def table_3(experiment: Experiment) -> Table:
-    """The makespans, by CP-SAT, and the sizes of the printed model."""
+def _table_3(experiment: Experiment) -> Entries:
     rows = experiment.chosen(dataset_rows("aguirre/table_3.csv"), _name)
     runs = experiment.solve({_name(row): bundled(_name(row)) for row in rows}, method="cp")
-    cells: list[Cell] = []
-    for row, (name, result) in zip(rows, runs.items(), strict=True):
+    for printed, (name, result) in zip(rows, runs.items(), strict=True):
         assert isinstance(result.problem, HoistLine)
-        proven = result.status == "optimal"
+        row, proven = Row(name, printed), result.status == "optimal"
         cause = "Unexplained." if proven else "Not proven within the time limit."
-        cells.append(
-            compared(name, "makespan", row["makespan"], result.makespan if proven else None, cause)
-        )
-        cells += (
-            compared(name, kind, row[kind], size, SIZES)
-            for kind, size in model_size(build_printed(result.problem)).items()
-        )
-        cells.append(
-            judged(
-                name,
-                "seconds",
-                row["seconds"],
-                round(result.seconds, 1),
-                "not comparable",
-                OLD_CLOCK,
-            )
-        )
-    remark = (
-        "Our makespans and seconds are CP-SAT's, and proven. Our sizes are those of the paper's "
-        "MILP."
-    )
-    return Table(
-        "aguirre-3",
-        "Aguirre and others, table 3: no hoist, one and two",
-        tuple(cells),
-        remark,
-        tuple(runs.values()),
-    )
+        yield row.compared("makespan", result.makespan if proven else None, cause)
+        for kind, size in model_sizes(result.problem)["printed-milp"].items():
+            yield row.compared(kind, size, SIZES)
+        yield from (row.timed(result.seconds), result)
+
+
+_REMARK = "Our makespans and seconds are CP-SAT's, and proven. Our sizes are the paper's MILP's."
+RECIPES = {
+    "aguirre-3": Recipe("Aguirre and others, table 3: no hoist, one and two", _table_3, _REMARK)
+}

@@ -10,9 +10,8 @@ from fmskit.models.bilge.stw import Trace, fixed_problem, slide_windows
 from fmskit.problem.checker import check
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
-from fmskit.tables.cells import Cell, added, compared
-from fmskit.tables.experiment import Experiment
-from fmskit.tables.table import Table
+from fmskit.tables.cells import Cell, Row
+from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 DEGENERATE = (
     "The duals of the fixed problem are degenerate, so other arcs look best and the run takes "
@@ -39,82 +38,49 @@ def printed_schedule() -> Schedule:
     return build_schedule(seed.shop, seed.operations, completions, pickups, routes)
 
 
-def stw_example(experiment: Experiment) -> Table:
-    """Figure 5.1, our trace beside the printed one, and figure 5.3 put to the test."""
-    seed = _seed()
-    trace, schedule = slide_windows(seed), printed_schedule()
-    makespans = {row["row"]: row["makespan"] for row in dataset_rows("bilge/figures.csv")}
-    last = dataset_rows("bilge/stw_trace.csv")[-1]
-    solution = fixed_problem(seed, {row["opr"]: row["st"] for row in _figure_5_3()})
-    violations = check(seed.shop, schedule)
-    optimum = experiment.solve({"EX11": seed.shop})["EX11"]
+def _example(experiment: Experiment) -> Entries:
+    seed, schedule = _seed(), printed_schedule()
+    trace, table = slide_windows(seed), seed.table
+    figures = {row["row"]: Row(row["row"], row) for row in dataset_rows("bilge/figures.csv")}
+    for printed in dataset_rows("bilge/figure_5.1.csv"):
+        row, i = Row(f"figure 5.1, operation {printed['operation']}", printed), printed["operation"]
+        yield from (row.compared(c, int(table.loc[int(i), c])) for c in ("ES", "EC", "EPT", "LPT"))
+    yield figures["figure 5.1"].compared("makespan", seed.makespan)
+    yield from _iterations(trace)
     assert trace.schedule is not None
-    cells = (
-        *(
-            compared(
-                f"figure 5.1, operation {row['operation']}",
-                column,
-                row[column],
-                int(seed.table.loc[int(row["operation"]), column]),
-            )
-            for row in dataset_rows("bilge/figure_5.1.csv")
-            for column in ("ES", "EC", "EPT", "LPT")
-        ),
-        compared("figure 5.1", "makespan", makespans["figure 5.1"], seed.makespan),
-        *_iterations(trace),
-        compared(
-            "end of the run",
-            "makespan",
-            makespans["figure 5.3"],
-            trace.schedule.makespan,
-            DEGENERATE,
-        ),
-        compared("figure 5.3", "vehicles", last["vehicles"], len(solution.routes)),
-        compared(
-            "figure 5.3",
-            "cost",
-            last["cost"],
-            solution.cost,
-            remark="The fixed problem at the printed starting times.",
-        ),
-        compared(
-            "figure 5.3",
-            "makespan",
-            makespans["figure 5.3"],
-            None if violations else schedule.makespan,
-            " ".join(violations),
-            remark="The printed schedule, put through the checker.",
-        ),
-        added("optimum", "makespan", optimum.makespan if optimum.status == "optimal" else None),
-    )
-    remark = (
-        "The costs need a rule that the thesis does not state: where a vehicle takes the "
-        "same part on, the arc costs and lasts the processing time in between."
-    )
-    results = tuple(
-        Result(seed.shop, "stw", "feasible", one, value=one.makespan)
-        for one in (trace.schedule, schedule)
-    )
-    return Table(
-        "bilge-stw-example", "Bilge, section 5.6: the STW heuristic on EX11", cells, remark, results
-    )
+    printed = {**dataset_rows("bilge/stw_trace.csv")[-1], **figures["figure 5.3"].printed}
+    last, end = Row("figure 5.3", printed), Row("end of the run", printed)
+    yield end.compared("makespan", trace.schedule.makespan, DEGENERATE)
+    solution = fixed_problem(seed, {row["opr"]: row["st"] for row in _figure_5_3()})
+    yield last.compared("vehicles", len(solution.routes))
+    yield last.compared("cost", solution.cost, remark="At the printed starting times.")
+    faults, remark = check(seed.shop, schedule), "The printed schedule, put through the checker."
+    yield last.compared("makespan", None if faults else schedule.makespan, " ".join(faults), remark)
+    optimum = experiment.solve({"EX11": seed.shop})["EX11"]
+    yield Row("optimum").added("makespan", optimum.makespan if optimum.gap == 0 else None)
+    for one in (trace.schedule, schedule):
+        yield Result(seed.shop, "stw", "feasible", one, value=one.makespan)
 
 
 def _iterations(trace: Trace) -> Iterator[Cell]:
     pairs = zip_longest(dataset_rows("bilge/stw_trace.csv"), trace.iterations)
     for number, (printed, ours) in enumerate(pairs, start=1):
-        values = {}
-        if ours:
-            values = {"vehicles": len(ours.routes), "cost": ours.cost}
-            values |= (
-                {"increase": ours.increase, "arc": " to ".join(map(str, ours.arc))}
-                if ours.arc
-                else {}
-            )
+        row = Row(f"iteration {number}", printed or {})
+        values = {"vehicles": len(ours.routes), "cost": ours.cost} if ours else {}
+        if ours and ours.arc:
+            values |= {"increase": ours.increase, "arc": " to ".join(map(str, ours.arc))}
         for column in ("vehicles", "cost", "increase", "arc"):
-            if printed and printed[column]:
-                yield compared(
-                    f"iteration {number}", column, printed[column], values.get(column), DEGENERATE
-                )
+            if row.printed.get(column):
+                yield row.compared(column, values.get(column), DEGENERATE)
             elif column in values:
-                yield added(f"iteration {number}", column, values[column])
+                yield row.added(column, values[column])
+
+
+RECIPES = {
+    "bilge-stw-example": Recipe(
+        "Bilge, section 5.6: the STW heuristic on EX11",
+        _example,
+        "The costs need a rule that the thesis does not state: where a vehicle takes the same "
+        "part on, the arc costs and lasts the processing time in between.",
+    )
+}

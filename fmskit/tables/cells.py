@@ -1,10 +1,13 @@
 """A cell of a reproduced table, and how it gets its verdict."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 from typing import Literal
 
+from fmskit.problem.result import Result
 from fmskit.problem.times import plain
 
 Verdict = Literal["match", "differs", "erratum", "stand-in", "not comparable"]
@@ -12,7 +15,6 @@ VERDICTS: tuple[Verdict, ...] = ("match", "differs", "erratum", "stand-in", "not
 Value = int | float | str | None
 Computed = Value | Fraction
 NOT_PRINTED = "Not in the paper."
-OLD_CLOCK = "Times on other hardware and with other solvers."
 
 
 @dataclass(frozen=True)
@@ -41,48 +43,55 @@ def _plain(computed: Computed) -> Value:
     return round(value, 4) if isinstance(value, float) else value
 
 
-def judged(
-    row: str, column: str, printed: str, computed: Computed, verdict: Verdict, note: str
-) -> Cell:
-    """A cell whose verdict does not come from comparing."""
-    return Cell(row, column, _number(printed), _plain(computed), verdict, note)
+@dataclass(frozen=True)
+class Row:
+    """A row's label and its printed values by column. Its methods make its cells."""
 
+    label: str
+    printed: Mapping[str, str] = field(default_factory=dict)
 
-def added(row: str, column: str, computed: Computed, note: str = NOT_PRINTED) -> Cell:
-    """A value that the paper does not have."""
-    return judged(row, column, "", computed, "not comparable", note)
+    def judged(self, column: str, computed: Computed, verdict: Verdict, note: str) -> Cell:
+        """A cell whose verdict does not come from comparing."""
+        published = _number(self.printed.get(column, ""))
+        return Cell(self.label, column, published, _plain(computed), verdict, note)
 
+    def added(self, column: str, computed: Computed, note: str = NOT_PRINTED) -> Cell:
+        """A value that the paper does not have."""
+        return self.judged(column, computed, "not comparable", note)
 
-def compared(
-    row: str,
-    column: str,
-    printed: str,
-    computed: Computed,
-    cause: str = "Unexplained.",
-    *,
-    decimals: int | None = None,
-    erratum: str = "",
-    remark: str = "",
-) -> Cell:
-    """A match, or else an erratum if one is shown, or else a difference with its ``cause``.
+    def timed(self, seconds: float, column: str = "seconds") -> Cell:
+        """A running time."""
+        note = "Times on other hardware and with other solvers."
+        return self.judged(column, round(seconds, 1), "not comparable", note)
 
-    ``decimals`` rounds our value as the paper rounds its own. ``remark`` stands with any verdict.
-    """
-    ours = _plain(computed)
-    if decimals is not None and isinstance(computed, float | Fraction):
-        ours = round_half_up(float(computed), decimals)
-    if _number(printed) == ours and not erratum:
-        return judged(row, column, printed, ours, "match", remark)
-    return judged(
-        row,
-        column,
-        printed,
-        ours,
-        "erratum" if erratum else "differs",
-        f"{erratum or cause} {remark}".strip(),
-    )
+    def compared(
+        self, column: str, computed: Computed, cause: str = "Unexplained.", remark: str = ""
+    ) -> Cell:
+        """A match, or else a difference with its ``cause``. ``remark`` stands with either."""
+        if _number(self.printed[column]) == _plain(computed):
+            return self.judged(column, computed, "match", remark)
+        return self.judged(column, computed, "differs", f"{cause} {remark}".strip())
 
 
 def round_half_up(value: float, decimals: int) -> float:
     """Round as a person would, not to the even digit."""
     return float(Decimal(repr(value)).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP))
+
+
+@dataclass(frozen=True, repr=False)
+class TableData:
+    """The cells, the results behind them, and for a recorded run where it comes from."""
+
+    name: str
+    title: str
+    cells: tuple[Cell, ...]
+    remark: str = ""
+    results: tuple[Result, ...] = ()
+    #: The command, version and hardware of a recorded run; empty if it was computed just now.
+    recorded: str = ""
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many of the printed values have each verdict."""
+        verdicts = Counter(cell.verdict for cell in self.cells if cell.published is not None)
+        return {verdict: verdicts[verdict] for verdict in VERDICTS}

@@ -1,13 +1,14 @@
 """What the tables of one ``reproduce`` call share: its settings, and runs already made."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from fmskit.models.sweeping import results_of
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem, Result
+from fmskit.solving.sweep import results_of
+from fmskit.tables.cells import Cell
 
 Key = TypeVar("Key")
 Outcome = TypeVar("Outcome")
@@ -59,3 +60,15 @@ class Experiment:
         for label, result in results_of(new, **settings, **workers, **options).items():
             self._made[keys[label]] = result
         return {label: self._made[key] for label, key in keys.items()}
+
+
+#: A table's cells, and in between the results that they rest on.
+Entries = Iterator[Cell | Result]
+
+
+class Recipe(NamedTuple):
+    """How to make a table."""
+
+    title: str
+    entries: Callable[[Experiment], Entries]
+    remark: str = ""

@@ -1,13 +1,13 @@
 """Tables 1 to 4 of Lacomme, Moukrim and Tchernev."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from fmskit.loaders.bundled import bundled_shop, dataset_rows
 from fmskit.models.lacomme.branch_and_bound import SearchTree, branch_and_bound
 from fmskit.problem.result import Result, Status
-from fmskit.tables.cells import OLD_CLOCK, Cell, added, compared, judged
-from fmskit.tables.experiment import Experiment
-from fmskit.tables.table import Table
+from fmskit.tables.cells import Cell, Row
+from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 FITTED = "Rests on a fitted assumption: the vehicle starts at M3."
 REMARK = (
@@ -29,133 +29,66 @@ def _name(row: dict[str, str]) -> str:
 
 
 def _tree(experiment: Experiment, name: str, bound: str) -> SearchTree:
-    limit = experiment.time_limit or 600
-    return experiment.once(
-        (name, bound),
-        lambda: branch_and_bound(bundled_shop(name), bound, limit, experiment.progress),
-    )
+    limit, shop = experiment.time_limit or 600, bundled_shop(name)
+    search = partial(branch_and_bound, shop, bound, limit, experiment.progress)
+    return experiment.once((name, bound), search)
 
 
 def _result(tree: SearchTree) -> Iterator[Result]:
-    if tree.best:
+    if best := tree.best:
         status: Status = "optimal" if tree.finished else "feasible"
-        bound = tree.makespan if tree.finished else None
-        yield Result(
-            tree.best.shop,
-            "branch and bound",
-            status,
-            tree.best.schedule,
-            bound,
-            tree.seconds,
-            value=tree.makespan,
-        )
+        facts = best.schedule, best.makespan if tree.finished else None, tree.seconds
+        yield Result(best.shop, "branch and bound", status, *facts, value=best.makespan)
 
 
-def _count(label: str, column: str, printed: str, count: int, tree: SearchTree) -> Cell:
+def _count(row: Row, column: str, count: int, tree: SearchTree) -> Cell:
     if not tree.finished:
-        return judged(label, column, printed, count, "not comparable", UNFINISHED)
-    return compared(label, column, printed, count, COUNTS)
+        return row.judged(column, count, "not comparable", UNFINISHED)
+    return row.compared(column, count, COUNTS)
 
 
-def _search_table(experiment: Experiment, number: int, bound: str) -> Table:
+def _rows(experiment: Experiment, number: int) -> dict[str, Row]:
     rows = experiment.chosen(dataset_rows(f"lacomme/table_{number}.csv"), _name)
-    fast = experiment.solve(
-        {_name(row): bundled_shop(_name(row)) for row in rows}, method="sequence"
-    )
-    cells: list[Cell] = []
-    results = list(fast.values())
-    for row in rows:
-        tree, label, merged = (
-            _tree(experiment, _name(row), bound),
-            f"n = {row['n']}, N = {row['N']}",
-            fast[_name(row)],
-        )
-        cells += (
-            compared(
-                label,
-                "makespan",
-                row["makespan"],
-                tree.makespan if tree.finished else None,
-                "Unexplained." if tree.finished else UNFINISHED,
-                remark=FITTED,
-            ),
-            _count(label, "generated", row["generated"], tree.generated, tree),
-            _count(label, "pruned", row["pruned"], tree.pruned, tree),
-            judged(
-                label,
-                "seconds",
-                row["seconds"],
-                round(tree.seconds, 1),
-                "not comparable",
-                OLD_CLOCK,
-            ),
-            added(
-                label,
-                "merged search",
-                merged.makespan if merged.status == "optimal" else None,
-                FITTED,
-            ),
-            added(label, "its seconds", round(merged.seconds, 1)),
-        )
-        results += _result(tree)
-    return Table(
-        f"lacomme-{number}",
-        f"Lacomme and others, table {number}: branch and bound with {bound}",
-        tuple(cells),
-        REMARK,
-        tuple(results),
-    )
+    return {_name(row): Row(f"n = {row['n']}, N = {row['N']}", row) for row in rows}
 
 
-def table_1(experiment: Experiment) -> Table:
-    """The search with LB2."""
-    return _search_table(experiment, 1, "LB2")
+def _searches(number: int, bound: str, experiment: Experiment) -> Entries:
+    rows = _rows(experiment, number)
+    fast = experiment.solve({name: bundled_shop(name) for name in rows}, method="sequence")
+    for name, row in rows.items():
+        tree, merged = _tree(experiment, name, bound), fast[name]
+        found = (tree.makespan, "Unexplained.") if tree.finished else (None, UNFINISHED)
+        yield row.compared("makespan", *found, remark=FITTED)
+        yield _count(row, "generated", tree.generated, tree)
+        yield _count(row, "pruned", tree.pruned, tree)
+        yield row.timed(tree.seconds)
+        yield row.added("merged search", merged.makespan if merged.gap == 0 else None, FITTED)
+        yield from (row.added("its seconds", round(merged.seconds, 1)), merged)
+        yield from _result(tree)
 
 
-def table_2(experiment: Experiment) -> Table:
-    """The search with LB1."""
-    return _search_table(experiment, 2, "LB1")
-
-
-def table_3(experiment: Experiment) -> Table:
-    """Nodes pruned at each level."""
+def _table_3(experiment: Experiment) -> Entries:
     trees = {bound: _tree(experiment, "lacomme-n12-N4", bound) for bound in ("LB2", "LB1")}
-    cells = (
-        _count(
-            f"level {row['level']}",
-            bound,
-            row[bound],
-            tree.pruned_by_level[int(row["level"])],
-            tree,
-        )
-        for row in dataset_rows("lacomme/table_3.csv")
-        for bound, tree in trees.items()
-    )
-    results = tuple(result for tree in trees.values() for result in _result(tree))
-    return Table(
-        "lacomme-3",
-        "Lacomme and others, table 3: nodes pruned at each level, n = 12, N = 4",
-        tuple(cells),
-        REMARK,
-        results,
-    )
+    for printed in dataset_rows("lacomme/table_3.csv"):
+        row, level = Row(f"level {printed['level']}", printed), int(printed["level"])
+        yield from (_count(row, b, tree.pruned_by_level[level], tree) for b, tree in trees.items())
+    yield from (result for tree in trees.values() for result in _result(tree))
 
 
-def table_4(experiment: Experiment) -> Table:
-    """The node at which the optimum was found."""
-    cells: list[Cell] = []
-    results: list[Result] = []
-    for row in experiment.chosen(dataset_rows("lacomme/table_4.csv"), _name):
-        tree, label = _tree(experiment, _name(row), "LB2"), f"n = {row['n']}, N = {row['N']}"
-        cells += (
-            _count(label, column, row[column], count, tree)
-            for column, count in (("generated", tree.generated), ("found at", tree.found_at))
-        )
-        results += _result(tree)
-    return Table(
-        "lacomme-4",
-        "Lacomme and others, table 4: where LB2 finds the optimum",
-        tuple(cells),
-        REMARK,
-        tuple(results),
+def _table_4(experiment: Experiment) -> Entries:
+    for name, row in _rows(experiment, 4).items():
+        tree = _tree(experiment, name, "LB2")
+        yield _count(row, "generated", tree.generated, tree)
+        yield _count(row, "found at", tree.found_at, tree)
+        yield from _result(tree)
+
+
+RECIPES = {
+    f"lacomme-{number}": Recipe(f"Lacomme and others, table {number}: {title}", entries, REMARK)
+    for number, title, entries in (
+        (1, "branch and bound with LB2", partial(_searches, 1, "LB2")),
+        (2, "branch and bound with LB1", partial(_searches, 2, "LB1")),
+        (3, "nodes pruned at each level, n = 12, N = 4", _table_3),
+        (4, "where LB2 finds the optimum", _table_4),
     )
+}

@@ -1,6 +1,7 @@
 """Tables 2 to 5 of Novas and Henning, their tp ratios, and their claims, on stand-in data."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import pairwise
 from operator import itemgetter
 
@@ -9,9 +10,8 @@ from fmskit.models.novas import MEAN_PROCESSING_TIME, SCENARIOS, SPEEDS, scenari
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import rounded
-from fmskit.tables.cells import OLD_CLOCK, Cell, added, compared, judged
-from fmskit.tables.experiment import Experiment
-from fmskit.tables.table import Table
+from fmskit.tables.cells import Row, round_half_up
+from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 STAND_IN = "Computed on stand-in data. The printed value is for data that are not available."
 OURS = "On stand-in data."
@@ -31,53 +31,20 @@ def _copies(schedule: Schedule) -> int:
     return sum(load.copies for load in schedule.magazines)
 
 
-def table_2(_: Experiment) -> Table:
-    """The travel times at all five speeds."""
-    printed = {row["from"]: row for row in dataset_rows("novas/table_2.csv")}
-    cells = []
+def _table_2(_: Experiment) -> Entries:
     for speed in SPEEDS:
         shop = scenario(bundled_shop("P1"), speed=speed)
-        for origin, destination in ((a, b) for a in shop.stations for b in shop.stations):
-            row, time = f"{speed} m/min, from {origin}", shop.loaded_time(origin, destination)
-            cells.append(
-                compared(row, destination, printed[origin][destination], time)
-                if speed == SPEEDS[0]
-                else added(row, destination, time)
-            )
-    remark = (
-        "The times at 40 m/min are input, so their match only shows that the shops carry them. "
-        "The other speeds are scaled exactly."
-    )
-    return Table(
-        "novas-2",
-        "Novas and Henning, table 2: loaded travel times in seconds",
-        tuple(cells),
-        remark,
-    )
+        for printed in dataset_rows("novas/table_2.csv"):
+            label = f"{speed} m/min, from {printed['from']}"
+            row = Row(label, printed if speed == SPEEDS[0] else {})
+            make = row.compared if row.printed else row.added
+            yield from (make(to, shop.loaded_time(printed["from"], to)) for to in shop.stations)
 
 
-def tp_table(_: Experiment) -> Table:
-    """The tp ratios."""
-    cells = (
-        compared(
-            f"{speed} m/min",
-            "tp",
-            tp,
-            tp_ratio(scenario(bundled_shop("P2"), speed=speed), MEAN_PROCESSING_TIME),
-            decimals=2,
-        )
-        for tp, speed in _speeds().items()
-    )
-    remark = (
-        "The mean of all 36 cells of table 2, over the paper's mean processing time of 85 s. "
-        "Section 4.1 lists the speeds in the wrong order."
-    )
-    return Table(
-        "novas-tp",
-        "Novas and Henning: mean travel time over mean processing time",
-        tuple(cells),
-        remark,
-    )
+def _tp(_: Experiment) -> Entries:
+    for tp, speed in _speeds().items():
+        ours = tp_ratio(scenario(bundled_shop("P2"), speed=speed), MEAN_PROCESSING_TIME)
+        yield Row(f"{speed} m/min", {"tp": tp}).compared("tp", round_half_up(ours, 2))
 
 
 def _runs(experiment: Experiment, level: int) -> tuple[list[dict[str, str]], Runs]:
@@ -88,102 +55,36 @@ def _runs(experiment: Experiment, level: int) -> tuple[list[dict[str, str]], Run
     )
 
 
-def _scenario_table(experiment: Experiment, level: int) -> Table:
+def _scenario(level: int, experiment: Experiment) -> Entries:
     rows, runs = _runs(experiment, level)
-    cells: list[Cell] = []
-    for row, ((_, speed), result) in zip(rows, runs.items(), strict=True):
-        label, schedule = f"{row['problem']}, tp {row['tp']}", result.require_schedule()
+    for printed, ((name, speed), result) in zip(rows, runs.items(), strict=True):
+        row, schedule = Row(f"{name}, tp {printed['tp']}", printed), result.require_schedule()
         ours = {
             "makespan": schedule.makespan,
             "proven": "yes" if result.status == "optimal" else "no",
             "tool copies": _copies(schedule),
             "trips between machines": schedule.movements,
         }
-        cells += (
-            judged(label, column, row[column], value, "stand-in", STAND_IN)
-            for column, value in ours.items()
-            if column in row
-        )
-        cells.append(
-            judged(
-                label,
-                "seconds",
-                row["seconds"],
-                round(result.seconds, 1),
-                "not comparable",
-                OLD_CLOCK,
-            )
-        )
-        cells += (added(label, "bound", result.bound, OURS), added(label, "m/min", speed))
-    title = f"Novas and Henning, table {level + 2}, on stand-ins: {SCENARIOS[level]}"
-    return Table(f"novas-{level + 2}", title, tuple(cells), REMARK, tuple(runs.values()))
+        yield from (row.judged(c, ours[c], "stand-in", STAND_IN) for c in ours if c in printed)
+        yield from (row.timed(result.seconds), row.added("bound", result.bound, OURS))
+        yield from (row.added("m/min", speed), result)
 
 
-def table_3(experiment: Experiment) -> Table:
-    """Scenario 1."""
-    return _scenario_table(experiment, 1)
-
-
-def table_4(experiment: Experiment) -> Table:
-    """Scenario 2."""
-    return _scenario_table(experiment, 2)
-
-
-def table_5(experiment: Experiment) -> Table:
-    """The objective U, without and with the AGV."""
-    runs = experiment.solve(
-        {SCENARIOS[level]: scenario(bundled_shop("P4"), level) for level in (0, 2)}, objective="U"
-    )
-    cells: list[Cell] = []
-    for column, result in runs.items():
+def _table_5(experiment: Experiment) -> Entries:
+    shops = {SCENARIOS[level]: scenario(bundled_shop("P4"), level) for level in (0, 2)}
+    for column, result in experiment.solve(shops, objective="U").items():
         schedule = result.require_schedule()
-        ours = {
-            "U": result.value,
-            "makespan": schedule.makespan,
-            "movements": schedule.movements,
-            "processing time": schedule.processing_time,
-        }
-        for row in dataset_rows("novas/table_5.csv"):
-            label = row["row"]
-            if label in ours:
-                cells.append(judged(label, column, row[column], ours[label], "stand-in", STAND_IN))
-            elif label == "seconds":
-                cells.append(
-                    judged(
-                        label,
-                        column,
-                        row[column],
-                        round(result.seconds, 1),
-                        "not comparable",
-                        OLD_CLOCK,
-                    )
-                )
+        ours = {"U": result.value, "makespan": schedule.makespan, "movements": schedule.movements}
+        ours["processing time"] = schedule.processing_time
+        for row in (Row(printed["row"], printed) for printed in dataset_rows("novas/table_5.csv")):
+            if row.label in ours:
+                yield row.judged(column, ours[row.label], "stand-in", STAND_IN)
+            elif row.label == "seconds":
+                yield row.timed(result.seconds, column)
             else:
-                cells.append(
-                    judged(
-                        label,
-                        column,
-                        row[column],
-                        None,
-                        "not comparable",
-                        "The scan does not say what this row is.",
-                    )
-                )
-        cells += (
-            added("bound on U", column, result.bound, OURS),
-            added("status", column, result.status, OURS),
-        )
-    oddity = (
-        " The printed 462 is 6% above 437, not the 26% of the text, and lies below the 604 that "
-        "section 4.1 calls optimal for the looser scenario 1."
-    )
-    return Table(
-        "novas-5",
-        "Novas and Henning, table 5, on the stand-in P4: the objective U",
-        tuple(cells),
-        REMARK + oddity,
-        tuple(runs.values()),
-    )
+                yield row.added(column, None, "The scan does not say what this row is.")
+        yield Row("bound on U").added(column, result.bound, OURS)
+        yield from (Row("status").added(column, result.status, OURS), result)
 
 
 def _rises(pairs: Iterable[tuple[Result, Result]]) -> str:
@@ -199,60 +100,57 @@ def _rises(pairs: Iterable[tuple[Result, Result]]) -> str:
     return f"{outcome}: longer in {seen} of {len(listed)}, proven in {proven}"
 
 
-def claims(experiment: Experiment) -> Table:
-    """The paper's four claims, tested on each stand-in."""
+def _claims(experiment: Experiment) -> Entries:
     loaded, both = _runs(experiment, 1)[1], _runs(experiment, 2)[1]
-    names = list(dict.fromkeys(name for name, _ in loaded))
-    # 26 times as fast as 40 m/min brings tp from 0.13 down to 0.005.
-    extremes = experiment.solve(
-        {
-            (n, level): scenario(bundled_shop(n), level, 26 * SPEEDS[0])
-            for n in names
-            for level in (0, 2)
-        },
-        seconds=20,
-    )
-    cells = []
-    for name in names:
-        copies = [
-            _copies(runs[name, speed].require_schedule())
-            for runs in (loaded, both)
-            for speed in SPEEDS
-        ]
+    for name in dict.fromkeys(name for name, _ in loaded):
+        # 26 times as fast as 40 m/min brings tp from 0.13 down to 0.005.
+        shops = {level: scenario(bundled_shop(name), level, 26 * SPEEDS[0]) for level in (0, 2)}
+        none, fast = experiment.solve(shops, seconds=20).values()
+        series = [[runs[name, speed] for speed in reversed(SPEEDS)] for runs in (loaded, both)]
+        copies = [_copies(result.require_schedule()) for runs in series for result in runs]
+        steady = "holds" if max(copies) <= 1.2 * min(copies) else "fails"
+        apart = f"{rounded(fast.makespan or 0)} against {rounded(none.makespan or 0)}"
         outcomes = {
-            "makespan rises with tp": _rises(
-                (runs[name, fast], runs[name, slow])
-                for runs in (loaded, both)
-                for slow, fast in pairwise(SPEEDS)
-            ),
-            "empty trips lengthen it": _rises(
-                (loaded[name, speed], both[name, speed]) for speed in SPEEDS
-            ),
-            "tool copies hardly change": (
-                f"{'holds' if max(copies) <= 1.2 * min(copies) else 'fails'}: {min(copies)} to "
-                f"{max(copies)}"
-            ),
-            "tp = 0.005 differs from no AGV": _rises(
-                [(extremes[name, 0], extremes[name, 2])]
-            ).split(":")[0]
-            + (
-                f": {rounded(extremes[name, 2].makespan or 0)} against "
-                f"{rounded(extremes[name, 0].makespan or 0)}"
-            ),
+            "makespan rises with tp": _rises(pair for runs in series for pair in pairwise(runs)),
+            "empty trips lengthen it": _rises(zip(*series, strict=True)),
+            "tool copies hardly change": f"{steady}: {min(copies)} to {max(copies)}",
+            "tp = 0.005 differs from no AGV": f"{_rises([(none, fast)]).split(':')[0]}: {apart}",
         }
-        cells += [
-            judged(name, claim, "", outcome, "stand-in", OURS)
-            for claim, outcome in outcomes.items()
-        ]
-    remark = (
-        "A claim holds where each longer run's bound exceeds the shorter run's makespan. "
-        "'Hardly' is taken as within 20%, since the paper's own counts for one problem "
-        "spread by up to 17%."
-    )
-    return Table(
-        "novas-claims",
+        yield from (Row(name).judged(*outcome, "stand-in", OURS) for outcome in outcomes.items())
+        yield from (none, fast)
+
+
+RECIPES = {
+    "novas-2": Recipe(
+        "Novas and Henning, table 2: loaded travel times in seconds",
+        _table_2,
+        "The times at 40 m/min are input, so their match only shows that the shops carry them. "
+        "The other speeds are scaled exactly.",
+    ),
+    **{
+        f"novas-{level + 2}": Recipe(
+            f"Novas and Henning, table {level + 2}, on stand-ins: {SCENARIOS[level]}",
+            partial(_scenario, level),
+            REMARK,
+        )
+        for level in (1, 2)
+    },
+    "novas-5": Recipe(
+        "Novas and Henning, table 5, on the stand-in P4: the objective U",
+        _table_5,
+        f"{REMARK} The printed 462 is 6% above 437, not the 26% of the text, and lies below the "
+        "604 that section 4.1 calls optimal for the looser scenario 1.",
+    ),
+    "novas-tp": Recipe(
+        "Novas and Henning: mean travel time over mean processing time",
+        _tp,
+        "The mean of all 36 cells of table 2, over the paper's mean processing time of 85 s. "
+        "Section 4.1 lists the speeds in the wrong order.",
+    ),
+    "novas-claims": Recipe(
         "Novas and Henning's claims, tested on stand-ins",
-        tuple(cells),
-        remark,
-        tuple(extremes.values()),
-    )
+        _claims,
+        "A claim holds where each longer run's bound exceeds the shorter run's makespan. 'Hardly' "
+        "is taken as within 20%, since the paper's own counts for one problem spread by up to 17%.",
+    ),
+}

@@ -9,9 +9,9 @@ from pathlib import Path
 from fmskit.loaders import disk, json_form
 from fmskit.loaders.bundled import bundled_folder
 from fmskit.loaders.disk import FilePath
-from fmskit.models.checkpoint import result_document, result_from
-from fmskit.models.cpus import available_cpus
 from fmskit.problem.errors import InputError
+from fmskit.solving.checkpoint import result_document, result_from
+from fmskit.solving.cpus import available_cpus
 from fmskit.tables.cells import Cell
 from fmskit.tables.table import Table
 from fmskit.version import __version__
@@ -21,10 +21,8 @@ def hardware() -> str:
     """This machine in a few words."""
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return (
-        f"{available_cpus()} CPU(s) of "
-        f"{model[1] if model else platform.processor() or platform.machine()}"
-    )
+    processor = model[1] if model else platform.processor() or platform.machine()
+    return f"{available_cpus()} CPU(s) of {processor}"
 
 
 def record(table: Table, path: FilePath, command: str, overwrite: bool = False) -> None:
@@ -64,14 +62,8 @@ def load_recorded(name: str, folder: FilePath | None = None) -> Table:
             f"Recorded run, not computed now: '{file['command']}', fmskit {file['version']}, "
             f"{file['hardware']}."
         )
-        return Table(
-            file["name"],
-            file["title"],
-            tuple(Cell(**cell) for cell in file["cells"]),
-            file["remark"],
-            results,
-            origin,
-        )
+        cells = tuple(Cell(**cell) for cell in file["cells"])
+        return Table(file["name"], file["title"], cells, file["remark"], results, origin)
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):

@@ -1,26 +1,19 @@
 """``reproduce``: the tables by name."""
 
-import importlib
 from collections.abc import Iterable
 from concurrent.futures import Executor
 
 from fmskit.loaders.disk import FilePath
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
+from fmskit.tables import aguirre, bilge, bilge_example, lacomme, novas
+from fmskit.tables.cells import Cell
 from fmskit.tables.experiment import Experiment
 from fmskit.tables.recording import load_recorded
 from fmskit.tables.table import Table
 
-_BUILDERS = {
-    **{f"bilge-8.{number}": f"bilge:table_8_{number}" for number in range(1, 6)},
-    "bilge-stw-example": "bilge_example:stw_example",
-    **{f"lacomme-{number}": f"lacomme:table_{number}" for number in range(1, 5)},
-    **{f"novas-{number}": f"novas:table_{number}" for number in range(2, 6)},
-    "novas-tp": "novas:tp_table",
-    "novas-claims": "novas:claims",
-    "aguirre-3": "aguirre:table_3",
-}
-TABLES = tuple(_BUILDERS)
+_RECIPES = bilge.RECIPES | bilge_example.RECIPES | lacomme.RECIPES | novas.RECIPES | aguirre.RECIPES
+TABLES = tuple(_RECIPES)
 
 
 def reproduce(
@@ -53,8 +46,9 @@ def reproduce(
 
 def build(name: str, experiment: Experiment, recorded: bool | FilePath = False) -> Table:
     """A table, with the runs that the experiment has already made."""
-    module, function = _BUILDERS[fields.member(name, TABLES, "table", "reproduce")].split(":")
+    title, make, remark = _RECIPES[fields.member(name, TABLES, "table", "reproduce")]
     if recorded is not False:
         return load_recorded(name, None if recorded is True else recorded)
-    table: Table = getattr(importlib.import_module(f"fmskit.tables.{module}"), function)(experiment)
-    return table
+    entries = list(make(experiment))
+    cells = tuple(entry for entry in entries if isinstance(entry, Cell))
+    return Table(name, title, cells, remark, tuple(e for e in entries if not isinstance(e, Cell)))

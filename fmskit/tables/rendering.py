@@ -3,15 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from fmskit.problem.display import NO_MATH
-from fmskit.tables.cells import NOT_PRINTED, Cell, Value
-
-if TYPE_CHECKING:
-    from fmskit.tables.table import Table
+from fmskit.tables.cells import NOT_PRINTED, Cell, TableData, Value
 
 # Tints that read on light and dark pages, and signs for those who cannot tell them apart.
 _TINTS = {
@@ -57,7 +53,7 @@ def _shown(value: Value) -> str:
     return "" if value is None else str(value)
 
 
-def as_text(table: "Table") -> str:
+def as_text(table: TableData) -> str:
     """For a terminal."""
     layout = Layout(table.cells)
 
@@ -87,7 +83,7 @@ def _latex(text: str) -> str:
     return re.sub(r"[\\~^<>|\[\]*&%$#_{}]", lambda sign: _LATEX.get(sign[0], "\\" + sign[0]), text)
 
 
-def as_latex(table: "Table") -> str:
+def as_latex(table: TableData) -> str:
     """A ``tabular`` with its notes, which needs no package."""
     layout = Layout(table.cells)
 
@@ -157,17 +153,15 @@ def _html_grid(cells: list[Cell], whole: Layout, ours: str) -> str:
         cell for column in layout.columns for cell in pair(column, "printed", ours, "opacity:0.7")
     )
     head = _tag("tr", ["<th></th>", *names]) + _tag("tr", ["<td></td>", *sides])
+    nowrap, rows = "white-space:nowrap", layout.rows.items()
     body = (
-        _tag(
-            "tr",
-            [_tag("th", escape(row), "white-space:nowrap"), *map(entry, layout.columns, entries)],
-        )
-        for row, entries in layout.rows.items()
+        _tag("tr", [_tag("th", escape(row), nowrap), *map(entry, layout.columns, entries)])
+        for row, entries in rows
     )
     return _tag("table", _tag("thead", head) + _tag("tbody", body), "margin-left:0")
 
 
-def as_html(table: "Table") -> str:
+def as_html(table: TableData) -> str:
     """For a notebook."""
     layout, ours = Layout(table.cells), "stand-in" if table.counts["stand-in"] else "ours"
     key = (

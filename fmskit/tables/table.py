@@ -1,27 +1,17 @@
 """A reproduced table."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass
 
 import pandas as pd
 
 from fmskit.loaders.spreadsheets import csv_text
-from fmskit.problem.result import Result
-from fmskit.tables.cells import VERDICTS, Cell, Value
+from fmskit.tables.cells import TableData, Value
 from fmskit.tables.rendering import Layout, as_html, as_latex, as_text
 
 
 @dataclass(frozen=True, repr=False)
-class Table:
-    """The cells, the results behind them, and for a recorded run where it comes from."""
-
-    name: str
-    title: str
-    cells: tuple[Cell, ...]
-    remark: str = ""
-    results: tuple[Result, ...] = ()
-    #: The command, version and hardware of a recorded run; empty if it was computed just now.
-    recorded: str = ""
+class Table(TableData):
+    """A paper's table beside ours, with its exports."""
 
     def rows(self) -> list[dict[str, Value]]:
         """One dictionary for each cell. The notes of a recorded run say that it is one."""
@@ -45,12 +35,6 @@ class Table:
     def published(self) -> pd.DataFrame:
         """The printed values."""
         return self._grid("published").dropna(how="all").dropna(axis="columns", how="all")
-
-    @property
-    def counts(self) -> dict[str, int]:
-        """How many of the printed values have each verdict."""
-        verdicts = Counter(cell.verdict for cell in self.cells if cell.published is not None)
-        return {verdict: verdicts[verdict] for verdict in VERDICTS}
 
     def _grid(self, side: str) -> pd.DataFrame:
         layout = Layout(self.cells)

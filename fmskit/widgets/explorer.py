@@ -8,8 +8,6 @@ from typing import Any
 import ipywidgets as widgets
 import plotly.graph_objects as go
 
-from fmskit.models.solving import solve
-from fmskit.models.variants import variant
 from fmskit.plotting.time_way import time_way
 from fmskit.plotting.timeline import gantt
 from fmskit.problem.errors import InputError, UnsupportedError
@@ -17,6 +15,8 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import brief, rounded
+from fmskit.solving.solve import solve
+from fmskit.solving.variants import variant
 from fmskit.widgets import controls
 from fmskit.widgets.panel import Panel, Request, View
 
@@ -87,12 +87,8 @@ def solved(
         return solved(problem, request, "auto", time_limit, chart, f"{note} {swap}".strip(), links)
     if result.schedule is None or request.stop.is_set():
         return View(_status(result), None, f"{note} {result.note}".strip())
-    return View(
-        _status(result),
-        chart(result),
-        f"{note} {result.note}".strip(),
-        links=links(result) if links else "",
-    )
+    remarks, downloads = f"{note} {result.note}".strip(), links(result) if links else ""
+    return View(_status(result), chart(result), remarks, links=downloads)
 
 
 def _status(result: Result) -> str:

@@ -10,10 +10,10 @@ import ipywidgets as widgets
 from fmskit.loaders.loading import Upload, read_content
 from fmskit.loaders.spreadsheets import csv_text
 from fmskit.loaders.template import example
-from fmskit.models.variants import variant
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem, Result
 from fmskit.saving import file_content
+from fmskit.solving.variants import variant
 from fmskit.widgets import controls
 from fmskit.widgets.explorer import solved
 from fmskit.widgets.panel import Panel, Request, View

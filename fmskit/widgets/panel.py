@@ -12,9 +12,9 @@ from typing import Any
 import ipywidgets as widgets
 import plotly.graph_objects as go
 
-from fmskit.plotting.style import CONFIG
+from fmskit.plotting.style import embedded
 from fmskit.problem.display import NO_MATH
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import describe
 from fmskit.widgets.canvas import Canvas
 
 #: Set in the environment, it makes every panel show as a still picture.
@@ -95,11 +95,7 @@ class Panel(widgets.VBox):
             try:
                 self._show(self._draw(request), request.stop, "done")
             except Exception as error:
-                cause = (
-                    str(error)
-                    if isinstance(error, InputError)
-                    else f"{type(error).__name__}: {error}"
-                )
+                cause = describe(error)
                 self._show(View(cause, is_error=True), request.stop, "error")
             with self._lock:
                 if self._request is request:
@@ -131,13 +127,7 @@ class Panel(widgets.VBox):
             "<p><i>Still picture of a widget. "
             f"{escape(settings)}</i></p>{_status_html(view, 'error' if view.is_error else 'done')}"
         )
-        chart = (
-            view.figure.to_html(
-                full_html=False, include_plotlyjs=False, config=CONFIG | {"staticPlot": True}
-            )
-            if view.figure
-            else ""
-        )
+        chart = embedded(view.figure, staticPlot=True) if view.figure else ""
         return {"text/html": caption + chart}
 
 

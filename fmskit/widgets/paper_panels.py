@@ -7,11 +7,11 @@ import ipywidgets as widgets
 from fmskit.models import novas
 from fmskit.models.bilge.stw import Trace
 from fmskit.models.lacomme.simulator import DISPATCH_RULES, simulate
-from fmskit.models.variants import variant
 from fmskit.plotting.time_windows import windows_chart
 from fmskit.plotting.timeline import gantt
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import rounded
+from fmskit.solving.variants import variant
 from fmskit.widgets import controls
 from fmskit.widgets.explorer import solved
 from fmskit.widgets.panel import Panel, Request, View
@@ -49,33 +49,17 @@ def order_jobs(shop: Shop, sequence: Sequence[str] | None = None) -> Panel:
     """Type an input sequence and see it simulated, with sliders for speed, buffers and N."""
     order = " ".join(simulate(shop, sequence).sequence)
     jobs, wide = len(shop.jobs), {"description_width": "initial"}
-    inputs = {
-        "speed": controls.speed_slider(),
-        "buffer": controls.buffer_slider(shop),
-        "max_jobs": controls.count_slider("Jobs inside, N", shop.max_jobs or jobs, 1, jobs),
-        "sequence": widgets.Text(
-            order,
-            description="Input sequence",
-            continuous_update=False,
-            style=wide,
-            layout={"width": "584px"},
-        ),
-        "rule": widgets.Dropdown(
-            options=list(DISPATCH_RULES),
-            description="Dispatch rule",
-            style=wide,
-            layout={"width": "250px"},
-        ),
-    }
+    typed = widgets.Text(order, description="Input sequence", continuous_update=False, style=wide)
+    rules = widgets.Dropdown(options=[*DISPATCH_RULES], description="Dispatch rule", style=wide)
+    typed.layout.width, rules.layout.width = "584px", "250px"
+    inputs = {"speed": controls.speed_slider(), "buffer": controls.buffer_slider(shop)}
+    inputs["max_jobs"] = controls.count_slider("Jobs inside, N", shop.max_jobs or jobs, 1, jobs)
+    inputs |= {"sequence": typed, "rule": rules}
 
     def draw(request: Request) -> View:
         values = request.values
-        varied = variant(
-            shop,
-            speed=values["speed"],
-            max_jobs=values["max_jobs"],
-            **controls.buffer_setting(values["buffer"]),
-        )
+        buffer = controls.buffer_setting(values["buffer"])
+        varied = variant(shop, speed=values["speed"], max_jobs=values["max_jobs"], **buffer)
         assert isinstance(varied, Shop)
         run = simulate(varied, values["sequence"], values["rule"])
         figure, end = gantt(varied, run.history), rounded(run.history.makespan)
@@ -84,12 +68,8 @@ def order_jobs(shop: Shop, sequence: Sequence[str] | None = None) -> Panel:
             return View(f"Deadlock at {end}", figure, "; ".join(run.deadlock) + ".")
         empty = sum(trip.end - trip.start for trip in run.history.moves if trip.job is None)
         blocked = sum(task.leave - task.end for task in run.history.tasks)
-        return View(
-            f"Makespan {end}",
-            figure,
-            f"The vehicle drives empty for {rounded(empty)}; machines are blocked for "
-            f"{rounded(blocked)}.",
-        )
+        note = f"Empty trips take {rounded(empty)}; machines are blocked for {rounded(blocked)}."
+        return View(f"Makespan {end}", figure, note)
 
     return Panel(inputs, draw)
 
@@ -106,11 +86,7 @@ def explore_novas(shop: Shop, time_limit: float = 10) -> Panel:
         values = request.values
         varied = novas.scenario(shop, 2 if values["empty"] else 1, values["speed"])
         note = f"tp = {novas.tp_ratio(varied):.3f}."
-        return solved(
-            variant(varied, **controls.buffer_setting(values["buffer"])),
-            request,
-            time_limit=time_limit,
-            note=note,
-        )
+        buffered = variant(varied, **controls.buffer_setting(values["buffer"]))
+        return solved(buffered, request, time_limit=time_limit, note=note)
 
     return Panel(inputs, draw)

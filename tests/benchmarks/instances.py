@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import fmskit
-from fmskit.models.cpus import available_cpus
-from fmskit.models.warm_up import warm_up
+from fmskit.search.warm_up import warm_up
+from fmskit.solving.cpus import available_cpus
 from tests.benchmarks.measure import peak_memory, report
 
 

@@ -6,10 +6,10 @@ import time
 from fractions import Fraction
 
 import fmskit
-from fmskit.models import background
-from fmskit.models.solving import METHODS
-from fmskit.models.warm_up import warm_up
 from fmskit.problem.jobs import Job, Option
+from fmskit.search import background
+from fmskit.search.warm_up import warm_up
+from fmskit.solving.methods import METHODS
 from tests.benchmarks.measure import report
 
 

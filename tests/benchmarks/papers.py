@@ -4,9 +4,9 @@ import argparse
 
 import fmskit
 from fmskit.models import lacomme
-from fmskit.models.warm_up import warm_up
+from fmskit.search.warm_up import warm_up
 from tests.benchmarks.measure import peak_memory, report
-from tests.models.test_exact import THESIS_OPTIMA
+from tests.support.examples import THESIS_OPTIMA
 
 ROWS = [f"lacomme-n{n}-N{cap}" for n in (10, 12) for cap in (2, 4, 6, 8)]
 GROUPS = {

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import fmskit
-from fmskit.models.warm_up import warm_up
+from fmskit.search.warm_up import warm_up
 from tests.benchmarks.measure import peak_memory, report
 from tests.support.examples import random_shop
 

@@ -4,8 +4,7 @@ import pytest
 
 import fmskit
 from fmskit.models import bilge
-from tests.models.test_exact import THESIS_OPTIMA
-from tests.support.examples import job, random_shop
+from tests.support.examples import THESIS_OPTIMA, job, random_shop
 
 
 def a_shop(seed, jobs=4):

@@ -9,6 +9,16 @@ from fmskit import HoistLine, Shop
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
+# fmt: off
+THESIS_OPTIMA = {
+    "EX10": 126, "EX20": 143, "EX30": 146, "EX40": 172,
+    "EX11": 96, "EX12": 82, "EX13": 84, "EX14": 103,
+    "EX21": 100, "EX22": 76, "EX23": 86, "EX24": 108,
+    "EX31": 99, "EX32": 85, "EX33": 86, "EX34": 111,
+    "EX41": 112, "EX42": 87, "EX43": 89, "EX44": 121,
+    "EX51": 87, "EX54": 96,
+}
+# fmt: on
 
 
 def expected(folder):

@@ -8,7 +8,7 @@ import pytest
 
 import fmskit
 from fmskit import tables
-from fmskit.tables.cells import compared
+from fmskit.tables.cells import Row
 from fmskit.tables.recording import record
 from tests.support.examples import ROOT
 
@@ -96,7 +96,8 @@ def test_a_recorded_schedule_is_checked_again(tmp_path):
 
 def test_exports_keep_names_as_text():
     table = replace(
-        fmskit.reproduce("novas-tp"), cells=(compared(r"=\input{x}_<b>", "50%", "1", 2),)
+        fmskit.reproduce("novas-tp"),
+        cells=(Row(r"=\input{x}_<b>", {"50%": "1"}).compared("50%", 2),),
     )
     assert pd.read_csv(io.StringIO(table.to_csv())).iloc[0].tolist()[1:6] == [
         r"'=\input{x}_<b>",

@@ -1,4 +1,1 @@
-"""The checks of the exercises, one module for each part of the course.
-
-Each computes its verdict.
-"""
+"""The checks of the exercises, by part of the course. Each computes its verdict."""

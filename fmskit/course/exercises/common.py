@@ -2,21 +2,24 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from fmskit.course.grading import WrongError
 from fmskit.loaders.bundled import bundled, bundled_shop, dataset_rows
-from fmskit.models.solving import solve
 from fmskit.problem.checker import check
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, brief, rounded
+from fmskit.solving.solve import solve
 
 shop = bundled_shop
+
+
+class WrongError(Exception):
+    """Raised by a check, with what is wrong."""
 
 
 def line(name: str) -> HoistLine:
@@ -65,15 +68,19 @@ def choose(answer: Any, choices: Collection[Any], right: Collection[Any], advice
         raise WrongError(f"It is not {answer!r}. {advice}")
 
 
-def agrees(
-    function: Callable[..., Any], cases: Iterable[tuple[str, tuple[Any, ...], Time | float]]
-) -> None:
-    """A function that gives the right number for each (name, arguments, number)."""
-    for name, arguments, right in cases:
-        if not math.isclose(given := number(function(*arguments)), right, abs_tol=1e-9):
+def choose_least(answer: Any, values: Mapping[Any, Any], advice: str) -> None:
+    """A choice whose value is the least."""
+    choose(answer, values, [key for key in values if values[key] == min(values.values())], advice)
+
+
+def agrees(function: Any, right: Callable[..., Any], cases: Mapping[str, Any]) -> None:
+    """The right number for each named case, which is an argument or a list of them."""
+    for name, case in cases.items():
+        given, wanted = (f(*case) if isinstance(case, list) else f(case) for f in (function, right))
+        if not math.isclose(number(given), wanted, abs_tol=1e-9):
             raise WrongError(
                 f"For {name} your function gives {rounded(given, 4)}, but it should be "
-                f"{rounded(right, 4)}."
+                f"{rounded(wanted, 4)}."
             )
 
 
@@ -111,17 +118,13 @@ def models_the_rule(problem: Problem, schedule: Any) -> str:
             f"Your model's best is {rounded(found)}, but {rounded(best)} is possible: it "
             "forbids too much."
         )
-    return (
-        f"Your model's schedule obeys the rule, and its makespan of {rounded(best)} is the optimum."
-    )
+    return f"Your model obeys the rule, and its makespan of {rounded(best)} is the optimum."
 
 
-def is_good_bound(
-    function: Callable[[Any], Any], cases: Iterable[tuple[Problem, Time]], method: str = "auto"
-) -> None:
+def is_good_bound(function: Any, idea: Any, cases: Iterable[Problem], method: str = "auto") -> None:
     """Never above the optimum, and at least as strong as the bound that was asked for."""
-    for problem, asked in cases:
-        given = number(function(problem))
+    for problem in cases:
+        given, asked = number(function(problem)), idea(problem)
         if given > optimum(problem, method):
             raise WrongError(
                 f"For {problem.name} it gives {rounded(given)}, but a schedule of "

@@ -3,7 +3,15 @@
 from itertools import combinations
 from typing import Any
 
-from fmskit.course.exercises.common import choose, expect, is_good_bound, line, mended, optimum
+from fmskit.course.exercises.common import (
+    choose,
+    choose_least,
+    expect,
+    is_good_bound,
+    line,
+    mended,
+    optimum,
+)
 from fmskit.course.workbench import broken_schedule
 from fmskit.models.hoists.transfers import transfers_of
 from fmskit.problem.hoist_line import HoistLine
@@ -23,12 +31,8 @@ def _first_unit_work(one: HoistLine) -> Time:
 
 def exercise_first_unit(bound: Any) -> str:
     whole = line("aircraft-0-hoists")
-    lines = [
-        whole,
-        whole.with_settings(name="its first three jobs", jobs=whole.jobs[:3]),
-        whole.with_speed(2),
-    ]
-    is_good_bound(bound, ((one, _first_unit_work(one)) for one in lines))
+    part = whole.with_settings(name="its first three jobs", jobs=whole.jobs[:3])
+    is_good_bound(bound, _first_unit_work, [whole, part, whole.with_speed(2)])
     return (
         f"It gives {_first_unit_work(whole)} against an optimum of {optimum(whole)}, so the real "
         "bottleneck lies further on."
@@ -36,14 +40,9 @@ def exercise_first_unit(bound: Any) -> str:
 
 
 def exercise_no_slack(answer: Any) -> str:
-    loose, tight = (
-        optimum(line("aircraft-2-hoists")),
-        optimum(line("aircraft-2-hoists").with_slack(0)),
-    )
+    loose, tight = (optimum(line("aircraft-2-hoists").with_slack(factor)) for factor in (1, 0))
     change = "longer" if tight > loose else "shorter" if tight < loose else "the same"
-    choose(
-        answer, ("shorter", "the same", "longer"), [change], "Set the slack slider to 0 and see."
-    )
+    choose(answer, ("shorter", "the same", "longer"), [change], "Set the slack slider to 0.")
     return (
         f"It goes from {rounded(loose)} to {rounded(tight)}. A job that may stay longer can wait "
         "for the next unit."
@@ -73,18 +72,9 @@ def exercise_critical_pace(answer: Any) -> str:
 
 
 def exercise_worst_boundary(answer: Any) -> str:
-    ends = {
-        unit: optimum(line("aircraft-2-hoists").with_zones(unit))
-        for unit in ("j3", "j5", "j7", "j35")
-    }
-    choose(
-        answer,
-        ends,
-        [unit for unit, end in ends.items() if end == max(ends.values())],
-        "Look for the highest point of the chart.",
+    two = line("aircraft-2-hoists")
+    ends = {unit: optimum(two.with_zones(unit)) for unit in ("j3", "j5", "j7", "j35")}
+    choose_least(
+        answer, {unit: -ends[unit] for unit in ends}, "Look for the chart's highest point."
     )
-    return (
-        "The optima are "
-        + ", ".join(f"{rounded(end)} at {unit}" for unit, end in ends.items())
-        + "."
-    )
+    return f"The optima are {', '.join(f'{rounded(end)} at {u}' for u, end in ends.items())}."

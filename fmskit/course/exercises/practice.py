@@ -5,11 +5,10 @@ from itertools import product
 from typing import Any
 
 from fmskit.course.design import CATALOGUE, design_cost, design_shop, designed
-from fmskit.course.exercises.common import choose, expect, optimum
-from fmskit.course.grading import WrongError
+from fmskit.course.exercises.common import WrongError, choose_least, expect, optimum
 from fmskit.loaders.loading import load
 from fmskit.loaders.template import example
-from fmskit.models.bounds import simple_bound
+from fmskit.models.common.bounds import simple_bound
 from fmskit.problem.jobs import Option
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import rounded
@@ -36,10 +35,8 @@ def exercise_mend_table(operations: Any) -> str:
 
 
 def exercise_add_job(operations: Any) -> str:
-    shop, wanted = (
-        _loaded(operations),
-        ((Option("Saw", 3),), (Option("Drill", 6), Option("Mill", 4))),
-    )
+    shop = _loaded(operations)
+    wanted = (Option("Saw", 3),), (Option("Drill", 6), Option("Mill", 4))
     jobs = {job.name: job.operations for job in shop.jobs}
     if "Pin" not in jobs or any(jobs.get(job.name) != job.operations for job in _example().jobs):
         raise WrongError("The table should have the example's three jobs and one called Pin.")
@@ -55,11 +52,8 @@ def exercise_add_job(operations: Any) -> str:
 
 def exercise_enough_vehicles(answer: Any) -> str:
     ends = {fleet: optimum(_example().with_vehicles(fleet)) for fleet in (1, 2, 3, 4)}
-    expect(
-        answer,
-        min(fleet for fleet, end in ends.items() if end == ends[4]),
-        "Move the AGV slider until the makespan stops falling.",
-    )
+    enough = min(fleet for fleet, end in ends.items() if end == ends[4])
+    expect(answer, enough, "Move the AGV slider until the makespan stops falling.")
     return "With 1 to 4 vehicles the optima are " + ", ".join(map(rounded, ends.values())) + "."
 
 
@@ -69,17 +63,8 @@ def exercise_more_or_faster(seed: Any, answer: Any) -> str:
         "two vehicles": optimum(shop.with_vehicles(2)),
         "double speed": optimum(shop.with_speed(2)),
     }
-    choose(
-        answer,
-        ends,
-        [name for name, end in ends.items() if end == min(ends.values())],
-        "Solve both and compare.",
-    )
-    return (
-        "For your shop: "
-        + ", ".join(f"{rounded(end)} with {name}" for name, end in ends.items())
-        + "."
-    )
+    choose_least(answer, ends, "Solve both and compare.")
+    return f"For your shop: {', '.join(f'{rounded(end)} with {n}' for n, end in ends.items())}."
 
 
 def exercise_dominated(function: Any) -> str:
@@ -101,10 +86,8 @@ def exercise_dominated(function: Any) -> str:
 def exercise_best_design(seed: Any, design: Any) -> str:
     yours = optimum(designed(seed, design)) + design_cost(*(design[key] for key in CATALOGUE))
     for values in product(*CATALOGUE.values()):
-        other, cost = (
-            designed(seed, dict(zip(CATALOGUE, values, strict=True))),
-            design_cost(*values),
-        )
+        other = designed(seed, dict(zip(CATALOGUE, values, strict=True)))
+        cost = design_cost(*values)
         if simple_bound(other) + cost < yours and optimum(other) + cost < yours - 1e-9:
             raise WrongError(
                 f"Yours scores {rounded(yours)}, but another design scores "

@@ -5,16 +5,8 @@ from itertools import permutations
 from math import factorial, prod
 from typing import Any
 
-from fmskit.course.exercises.common import (
-    agrees,
-    choose,
-    expect,
-    is_good_bound,
-    number,
-    optimum,
-    shop,
-)
-from fmskit.course.grading import WrongError
+from fmskit.course.exercises import common
+from fmskit.course.exercises.common import WrongError, number, optimum, shop
 from fmskit.models.lacomme import branch_and_bound, job_mix, lb1, lb2, prefix, simulate
 from fmskit.models.lacomme.job_types import job_types
 from fmskit.problem.shop import Shop
@@ -46,7 +38,7 @@ def exercise_first_deadlock(answer: Any) -> str:
     bare = shop("lacomme-n10-N4").with_buffers(0, 0)
     runs = {cap: simulate(bare.with_settings(max_jobs=cap)) for cap in range(1, 11)}
     least = min(cap for cap, run in runs.items() if run.deadlock)
-    expect(answer, least, "Set the buffer slider to 0, and raise N from 1.")
+    common.expect(answer, least, "Set the buffer slider to 0, and raise N from 1.")
     return repr(runs[least])
 
 
@@ -56,31 +48,15 @@ def _prefixes(length: int) -> Iterator[tuple[int, ...]]:
 
 def exercise_write_lb1(function: Any) -> str:
     heavy = shop("lacomme-n10-N4").with_speed(8).with_settings(handling=0)
-    cases = (
-        prefix(one, types) for one in (shop("lacomme-n10-N4"), heavy) for types in _prefixes(2)
-    )
-    agrees(
-        function,
-        (
-            (
-                f"the prefix {case.types} of "
-                f"{'the shop' if case.unscheduled.shop.handling else 'a shop with a fast vehicle'}",
-                (case,),
-                lb1(case),
-            )
-            for case in cases
-        ),
-    )
+    shops = {"the shop": shop("lacomme-n10-N4"), "a shop with a fast vehicle": heavy}
+    cases = {f"the prefix {t} of {n}": prefix(shops[n], t) for n in shops for t in _prefixes(2)}
+    common.agrees(function, lb1, cases)
     return "It equals LB1 on 40 prefixes."
 
 
 def exercise_lb2_by_hand(answer: Any) -> str:
-    expect(
-        answer,
-        lb2(prefix(shop("lacomme-n10-N2"), [3, 1])),
-        "Is the shop full? And N = 2 limits what works in parallel.",
-        within=1e-3,
-    )
+    advice = "Is the shop full? And N = 2 limits what works in parallel."
+    common.expect(answer, lb2(prefix(shop("lacomme-n10-N2"), [3, 1])), advice, within=1e-3)
     return "With N = 2 only two jobs advance at once, which is why LB2 is strong at small N."
 
 
@@ -116,23 +92,19 @@ def exercise_better_bound(bound: Any) -> str:
 
 def exercise_count_sequences(answer: Any) -> str:
     types = job_types(job_mix(shop("lacomme-n10-N4"), 15))
-    expect(
-        answer,
-        factorial(15) // prod(factorial(len(kind.jobs)) for kind in types),
-        "Jobs of one type can change places without changing anything.",
-    )
+    count = factorial(15) // prod(factorial(len(kind.jobs)) for kind in types)
+    common.expect(answer, count, "Jobs of one type can change places without changing anything.")
     return "That is why the search runs over types, and still needs merging."
 
 
 def _vehicle_work(one: Shop) -> Any:
-    return one.empty_time(one.home, one.depot) + sum(
-        kind.travel * len(kind.jobs) for kind in job_types(one)
-    )
+    loaded = sum(kind.travel * len(kind.jobs) for kind in job_types(one))
+    return one.empty_time(one.home, one.depot) + loaded
 
 
 def exercise_vehicle_bound(bound: Any) -> str:
     shops = [job_mix(shop("lacomme-n10-N4"), jobs) for jobs in (3, 6, 10)]
-    is_good_bound(bound, ((one, _vehicle_work(one)) for one in shops), "sequence")
+    common.is_good_bound(bound, _vehicle_work, shops, "sequence")
     return (
         f"For 10 jobs it gives {_vehicle_work(shops[-1])}, against a best sequence of "
         f"{optimum(shops[-1], 'sequence')}."
@@ -140,14 +112,7 @@ def exercise_vehicle_bound(bound: Any) -> str:
 
 
 def exercise_best_cap(answer: Any) -> str:
-    ends = {
-        cap: optimum(job_mix(shop("lacomme-n10-N4"), 8).with_settings(max_jobs=cap), "sequence")
-        for cap in range(1, 7)
-    }
-    choose(
-        answer,
-        ends,
-        [cap for cap, end in ends.items() if end == min(ends.values())],
-        "Solve each with method 'sequence'.",
-    )
+    eight = job_mix(shop("lacomme-n10-N4"), 8)
+    ends = {cap: optimum(eight.with_settings(max_jobs=cap), "sequence") for cap in range(1, 7)}
+    common.choose_least(answer, ends, "Solve each with method 'sequence'.")
     return "The best makespans for N = 1 to 6 are " + ", ".join(map(str, ends.values())) + "."

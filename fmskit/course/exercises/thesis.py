@@ -5,18 +5,8 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
-from fmskit.course.exercises.common import (
-    agrees,
-    choose,
-    expect,
-    is_good_bound,
-    mended,
-    models_the_rule,
-    optimum,
-    shop,
-    thesis_shops,
-)
-from fmskit.course.grading import WrongError
+from fmskit.course.exercises import common
+from fmskit.course.exercises.common import WrongError, optimum, shop
 from fmskit.course.workbench import broken_schedule, operations_of
 from fmskit.models.bilge import dispatch, machine_schedule, slide_windows, travel_ratio
 from fmskit.models.bilge.generation import GENERATORS, RULES
@@ -27,7 +17,9 @@ from fmskit.tables.registry import reproduce
 
 
 def _total(generator: str, rule: Any) -> Time:
-    return sum(dispatch(one, generator, rule).require_schedule().makespan for one in thesis_shops())
+    return sum(
+        dispatch(one, generator, rule).require_schedule().makespan for one in common.thesis_shops()
+    )
 
 
 def exercise_own_rule(rule: Any) -> str:
@@ -41,33 +33,20 @@ def exercise_own_rule(rule: Any) -> str:
 
 def exercise_better_generator(answer: Any) -> str:
     totals = {generator: sum(_total(generator, rule) for rule in RULES) for generator in GENERATORS}
-    choose(
-        answer,
-        GENERATORS,
-        [min(totals, key=totals.__getitem__)],
-        "Add up the columns of table 8.2.",
-    )
-    return (
-        f"Over all rules and problems, active totals {totals['active']} and non-delay "
-        f"{totals['non-delay']}."
-    )
+    common.choose_least(answer, totals, "Add up the columns of table 8.2.")
+    return "Over all rules and problems, " + " and ".join(f"{g} totals {totals[g]}" for g in totals)
 
 
 def exercise_travel_ratio(function: Any) -> str:
-    agrees(function, ((one.name, (one,), travel_ratio(one)) for one in thesis_shops()))
+    common.agrees(function, travel_ratio, {one.name: one for one in common.thesis_shops()})
     return "It agrees with the kit on all 22 problems."
 
 
 def exercise_latest_pickup(function: Any) -> str:
     seed = machine_schedule(shop("EX11"))
     latest = seed.table["LPT"]
-    agrees(
-        function,
-        (
-            (f"operation {i}", (o, seed.completions[i]), latest[i])
-            for i, o in seed.operations.items()
-        ),
-    )
+    cases = {f"operation {i}": [o, seed.completions[i]] for i, o in seed.operations.items()}
+    common.agrees(function, lambda operation, _: latest[operation.number], cases)
     return "That is the LPT column of figure 5.1."
 
 
@@ -78,36 +57,27 @@ def exercise_route_cost(answer: Any) -> str:
     cost = VEHICLE_COST * (1 + len(alone)) + sum(
         seed.deadheads[arc] for arc in pairwise((1, 2, 11))
     )
-    expect(answer, cost, "Count the vehicles, and mind that trips 1 and 2 carry the same part.")
+    common.expect(
+        answer, cost, "Count the vehicles, and mind that trips 1 and 2 carry the same part."
+    )
     return "Between trips 1 and 2 the vehicle waits for operation 1, and that wait is charged."
 
 
 def exercise_wrong_vehicle(schedule: Any) -> str:
-    return mended(shop("EX11"), broken_schedule("wrong_vehicle"), schedule)
+    return common.mended(shop("EX11"), broken_schedule("wrong_vehicle"), schedule)
 
 
 def exercise_neighbours(answer: Any) -> str:
     count = sum(len(sequence) - 1 for sequence in machine_schedule(shop("EX41")).sequences.values())
-    expect(answer, count, "On each machine, every operation but the last can be held back.")
+    common.expect(answer, count, "On each machine, every operation but the last can be held back.")
     return "That is the number of operations less the number of machines."
 
 
 def exercise_gap(function: Any) -> str:
-    pairs = [
-        (dispatch(one).require_schedule().makespan, optimum(one))
-        for one in map(shop, ("EX11", "EX12"))
-    ]
-    agrees(
-        function,
-        (
-            (f"{found} against {best}", (found, best), 100 * (found - best) / best)
-            for found, best in pairs
-        ),
-    )
-    return (
-        "A gap is measured against the optimum; the thesis's improvement is measured against the "
-        "worse schedule."
-    )
+    pairs = ([dispatch(one).makespan, optimum(one)] for one in map(shop, ("EX11", "EX12")))
+    cases = {"{} against {}".format(*pair): pair for pair in pairs}
+    common.agrees(function, lambda found, best: 100 * (found - best) / best, cases)
+    return "The thesis measures its improvement against the worse schedule, not the optimum."
 
 
 def exercise_hardest_layout(answer: Any) -> str:
@@ -116,30 +86,21 @@ def exercise_hardest_layout(answer: Any) -> str:
         n: fmean(gain for row, gain in gains.items() if row.startswith(f"layout {n}"))
         for n in (1, 2, 3, 4)
     }
-    choose(
-        answer,
-        means,
-        [max(means, key=means.__getitem__)],
-        "Average our column of table 8.4 for each layout.",
-    )
+    losses = {layout: -mean for layout, mean in means.items()}
+    common.choose_least(answer, losses, "Average our column of table 8.4 for each layout.")
     return f"In our recorded run its mean improvement is {means[answer]:.1f}%."
 
 
 def exercise_no_input_buffer(rule: Any, best_schedule: Any) -> str:
     small = shop("EX20").with_settings(jobs=shop("EX20").jobs[2:5])
-    return models_the_rule(small.with_buffers(input=0), best_schedule(small, rule))
+    return common.models_the_rule(small.with_buffers(input=0), best_schedule(small, rule))
 
 
 def exercise_big_m(answer: Any) -> str:
     operations, horizon = operations_of(shop("EX11")), 100
-    first, second = operations[1], operations[4]
-    needed = horizon + second.time - (second.trip + second.time)
-    expect(
-        answer,
-        needed,
-        f"Put in the latest completion of operation {first.number} and the earliest of "
-        f"operation {second.number}.",
-    )
+    second = operations[4]
+    advice = "Put in the latest completion of operation 1 and the earliest of operation 4."
+    common.expect(answer, horizon - second.trip, advice)
     return "Any smaller M would cut off schedules, and any larger one only weakens the bound."
 
 
@@ -150,10 +111,6 @@ def _machine_bounds(one: Shop) -> Iterator[Time]:
 
 
 def exercise_busiest_machine(bound: Any) -> str:
-    is_good_bound(
-        bound,
-        ((one, max(_machine_bounds(one))) for one in map(shop, ("EX11", "EX10", "EX21", "EX30"))),
-    )
-    return (
-        "It holds on four shops. It is far below 98 on EX21, though: that erratum needs a solver."
-    )
+    shops = map(shop, ("EX11", "EX10", "EX21", "EX30"))
+    common.is_good_bound(bound, lambda one: max(_machine_bounds(one)), shops)
+    return "It holds on four shops. It is far below 98 on EX21, so that erratum needs a solver."

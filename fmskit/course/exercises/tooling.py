@@ -4,19 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from fmskit.course.exercises.common import agrees, choose, expect, models_the_rule, shop
+from fmskit.models.common.objectives import objective_value
 from fmskit.models.novas import MEAN_PROCESSING_TIME, SPEEDS, scenario, tp_ratio
-from fmskit.models.objectives import objective_value
-from fmskit.models.solving import solve
 from fmskit.problem.checker import check
 from fmskit.problem.shop import Shop
+from fmskit.solving.solve import solve
 
 
 def _without_agv(copies: int | None = None, slots: int | None = None) -> Shop:
     plain = scenario(shop("P1"), 0)
-    return plain.with_settings(
-        tools={name: replace(tool, copies=copies) for name, tool in plain.tools.items()},
-        magazine_slots=slots,
-    )
+    tools = {name: replace(tool, copies=copies) for name, tool in plain.tools.items()}
+    return plain.with_settings(tools=tools, magazine_slots=slots)
 
 
 def exercise_few_copies(rule: Any, best_schedule: Any) -> str:
@@ -44,16 +42,9 @@ def exercise_speed_for_tp(answer: Any) -> str:
 
 def exercise_objective_u(function: Any) -> str:
     results = (solve(scenario(shop(name), 0), progress=False) for name in ("P1", "P2"))
-    agrees(
-        function,
-        (
-            (r.problem.label, (r.schedule,), objective_value(r.problem, r.require_schedule(), "U"))
-            for r in results
-        ),
-    )
-    return (
-        "U adds seconds to a count, so its value means little by itself; it only ranks schedules."
-    )
+    cases = {result.problem.label: result.schedule for result in results}
+    agrees(function, lambda schedule: objective_value(shop("P1"), schedule, "U"), cases)
+    return "U adds seconds to a count, so its value means little; it only ranks schedules."
 
 
 def exercise_other_direction(answer: Any) -> str:

@@ -6,7 +6,7 @@ from itertools import permutations
 
 from fmskit.models.bilge.fixed import Arc, FixedSolution
 from fmskit.models.bilge.generation import MachineSchedule
-from fmskit.models.run import in_time
+from fmskit.models.common.run import in_time
 
 
 def condition_a(seed: MachineSchedule, solution: FixedSolution) -> dict[Arc, float]:

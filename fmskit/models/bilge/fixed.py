@@ -38,10 +38,8 @@ def cheapest_routes(
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = 2 * count, len(arcs) + 2 * count
     program.col_cost_ = [*map(float, arcs.values()), *[float(vehicle_cost) / 2] * (2 * count)]
-    program.col_lower_, program.col_upper_ = (
-        np.zeros(program.num_col_),
-        np.full(program.num_col_, np.inf),
-    )
+    program.col_lower_ = np.zeros(program.num_col_)
+    program.col_upper_ = np.full(program.num_col_, np.inf)
     program.row_lower_ = program.row_upper_ = np.ones(2 * count)
     program.a_matrix_.start_ = [
         *range(0, len(entries), 2),
@@ -69,8 +67,6 @@ def cheapest_routes(
         arcs[arc] for route in routes for arc in pairwise(route)
     )
     duals = solution.row_dual
-    leaving, entering = (
-        dict(zip(trips, duals[:count], strict=True)),
-        dict(zip(trips, duals[count:], strict=True)),
-    )
+    leaving = dict(zip(trips, duals[:count], strict=True))
+    entering = dict(zip(trips, duals[count:], strict=True))
     return FixedSolution(tuple(routes), cost, leaving, entering)

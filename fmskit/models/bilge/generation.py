@@ -9,7 +9,7 @@ from itertools import permutations, product
 from typing import TYPE_CHECKING, Any
 
 from fmskit.models.bilge.operations import Operation, Operations, build_schedule, deadhead, numbered
-from fmskit.models.run import Run, in_time
+from fmskit.models.common.run import Run, in_time
 from fmskit.problem import fields
 from fmskit.problem.result import Result
 from fmskit.problem.schedule import Schedule
@@ -75,13 +75,8 @@ class MachineSchedule:
             for i in sequence:
                 operation, end = self.operations[i], self.completions[i]
                 start = end - operation.time
-                times = (
-                    start,
-                    end,
-                    earliest_pickup(operation, self.completions),
-                    start - operation.trip,
-                )
-                rows.append([i, machine, operation.job, *map(plain, times)])
+                window = earliest_pickup(operation, self.completions), start - operation.trip
+                rows.append([i, machine, operation.job, *map(plain, (start, end, *window))])
         return pd.DataFrame(
             rows, columns=["operation", "machine", "job", "ES", "EC", "EPT", "LPT"]
         ).set_index("operation")

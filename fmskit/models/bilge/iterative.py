@@ -5,15 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from fmskit.models.bilge.generation import (
-    MachineSchedule,
-    earliest_pickup,
-    machine_schedule,
-    solve_dispatch,
-)
+from fmskit.models.bilge import generation
+from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup, machine_schedule
 from fmskit.models.bilge.stw import Trace, slide_windows
-from fmskit.models.restrictions import refuse_special_rules
-from fmskit.models.run import Run
+from fmskit.models.common.restrictions import refuse_special_rules
+from fmskit.models.common.run import Run
 from fmskit.problem import fields
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.schedule import Schedule
@@ -130,7 +126,7 @@ def solve_stw(
         )
     simple = Run(shop, "dispatch")
     try:
-        solve_dispatch(shop, simple)
+        generation.solve_dispatch(shop, simple)
         for name in [generator] if generator else PAIRED_RULE:
             for number, trace in enumerate(_traces(shop, name, seed_rule, iterations, bool), 1):
                 if trace.schedule:

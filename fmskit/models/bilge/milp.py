@@ -6,10 +6,10 @@ import pyomo.environ as pyo
 
 from fmskit.models.bilge.generation import dispatch
 from fmskit.models.bilge.operations import Operations, build_schedule, deadhead, numbered
-from fmskit.models.highs import optimise
-from fmskit.models.objectives import due_dates, objective_value
-from fmskit.models.retime import retime
-from fmskit.models.run import Run, in_time
+from fmskit.models.common.highs import optimise
+from fmskit.models.common.objectives import due_dates, objective_value
+from fmskit.models.common.retime import retime
+from fmskit.models.common.run import Run, in_time
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.shop import Shop
@@ -58,20 +58,14 @@ def _variables(model: pyo.ConcreteModel, shop: Shop, operations: Operations, hor
         if not (h > i > DEPOT and operations[h].job == operations[i].job)
     ]
     model.I, model.trips = pyo.Set(initialize=list(operations)), pyo.Set(initialize=trips)
-    model.rivals, model.arcs = (
-        pyo.Set(initialize=rivals, dimen=2),
-        pyo.Set(initialize=arcs, dimen=2),
-    )
-    model.c = pyo.Var(
-        model.I, bounds={i: (float(earliest[i]), float(latest[i])) for i in operations}
-    )
-    model.T = pyo.Var(
-        model.I,
-        bounds={
-            i: (float(earliest[i] - o.time), float(latest[i] - o.time))
-            for i, o in operations.items()
-        },
-    )
+    model.rivals = pyo.Set(initialize=rivals, dimen=2)
+    model.arcs = pyo.Set(initialize=arcs, dimen=2)
+
+    def bounds(i: int, sooner: Time) -> tuple[float, float]:
+        return float(earliest[i] - sooner), float(latest[i] - sooner)
+
+    model.c = pyo.Var(model.I, bounds=lambda _, i: bounds(i, 0))
+    model.T = pyo.Var(model.I, bounds=lambda _, i: bounds(i, operations[i].time))
     model.q = pyo.Var(model.rivals, domain=pyo.Binary)
     model.x = pyo.Var(model.arcs, domain=pyo.Binary)
     model.Z = pyo.Var()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import permutations
 from statistics import fmean
 
-from fmskit.models.assemble import assemble
-from fmskit.models.restrictions import refuse_special_rules
+from fmskit.models.common.assemble import assemble
+from fmskit.models.common.restrictions import refuse_special_rules
 from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
@@ -90,17 +90,9 @@ def build_schedule(
 ) -> Schedule:
     """The schedule with these completion times, trip starts and vehicle routes."""
     tasks = [
-        Task(
-            o.job,
-            o.step,
-            o.machine,
-            completions[i] - o.time,
-            completions[i],
-            completions[i],
-            o.tool,
-        )
-        for i, o in operations.items()
-        if o.machine != shop.depot
+        Task(o.job, o.step, o.machine, end - o.time, end, end, o.tool)
+        for i, end in completions.items()
+        if (o := operations[i]).machine != shop.depot
     ]
     carriers: dict[int, str | None] = {
         i: v for v, route in zip(shop.fleet, routes, strict=False) for i in route

@@ -12,7 +12,7 @@ from fmskit.models.bilge.fixed import Arc, FixedSolution, cheapest_routes
 from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup
 from fmskit.models.bilge.operations import build_schedule
 from fmskit.models.bilge.windows import Network, Times
-from fmskit.models.run import in_time
+from fmskit.models.common.run import in_time
 from fmskit.problem.checker import checked
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time, plain
@@ -72,14 +72,7 @@ class Trace:
         import pandas as pd
 
         rows = (
-            [
-                i.number,
-                plain(i.makespan),
-                len(i.routes),
-                plain(i.cost),
-                plain(i.increase),
-                i.arc or "",
-            ]
+            [i.number, *map(plain, (i.makespan, len(i.routes), i.cost, i.increase)), i.arc or ""]
             for i in self.iterations
         )
         columns = ["iteration", "makespan", "vehicles", "cost", "increase", "arc"]

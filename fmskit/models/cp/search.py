@@ -8,7 +8,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from fmskit.models.run import Run, Stopped
+from fmskit.models.common.run import OFFERS_SHARE, Run, Stopped
 from fmskit.problem.result import Problem
 from fmskit.problem.times import Time, ratio, ticks_per_unit
 
@@ -44,7 +44,7 @@ class _OnSolution(cp_model.CpSolverSolutionCallback):
         except Exception as error:
             self.failure = error
             self.stop_search()
-        self._rest_until = began + 20 * (time.monotonic() - began)
+        self._rest_until = began + (time.monotonic() - began) / OFFERS_SHARE
 
 
 def search(

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 
-from fmskit.models.assemble import assemble
+from fmskit.models.common.assemble import assemble
+from fmskit.models.common.objectives import objective_value
+from fmskit.models.common.retime import retime
+from fmskit.models.common.run import Run, in_time
+from fmskit.models.common.tool_counts import tool_shortage
 from fmskit.models.cp import shop_rules, tuning, vehicle_rules
 from fmskit.models.cp.search import Values, search
 from fmskit.models.cp.variables import Move, Places, ShopVariables
-from fmskit.models.objectives import objective_value
-from fmskit.models.retime import retime
-from fmskit.models.run import Run, in_time
-from fmskit.models.tool_counts import tool_shortage
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
@@ -107,16 +107,8 @@ def _schedule(v: ShopVariables, values: Values) -> Schedule:
         times = time(op.start), time(op.end), time(op.leave)
         tasks.append(Task(op.job, op.step, option.machine, *times, option.tool))
     trips = [
-        Trip(
-            vehicle,
-            place(m.origins),
-            place(m.destinations),
-            time(m.start),
-            time(m.end),
-            m.job,
-            m.step,
-        )
-        for m, vehicle in _carriers(v, values).items()
+        Trip(k, place(m.origins), place(m.destinations), time(m.start), time(m.end), m.job, m.step)
+        for m, k in _carriers(v, values).items()
     ]
     return assemble(v.shop, tasks, trips)
 

@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 
+from fmskit.models.common.run import in_time
 from fmskit.models.cp.variables import ShopVariables, Stay, can_block
-from fmskit.models.run import in_time
 from fmskit.problem.times import ticks_per_unit
 
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import combinations
 
+from fmskit.models.common.run import in_time
 from fmskit.models.cp.search import has_fine_ticks
 from fmskit.models.cp.variables import Literal, ShopVariables, Stay, can_block
 from fmskit.models.cp.vehicle_rules import trips_of
-from fmskit.models.run import in_time
 
 #: The pairs of stays that are worth a decision each: with fine ticks, and where parts can block.
 _PAIRS_IF_FINE, _PAIRS_IF_BLOCKING = 20_000, 1000

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from fmskit.models.run import in_time
+from fmskit.models.common.run import in_time
 from fmskit.problem.jobs import Job, Option
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, in_ticks, ticks_per_unit

@@ -10,8 +10,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from fmskit.models.common.run import in_time
 from fmskit.models.cp.variables import Expression, Literal, Move, ShopVariables
-from fmskit.models.run import in_time
 
 EmptyTicks = Callable[[str, str], int]
 

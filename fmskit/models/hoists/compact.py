@@ -6,12 +6,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from fmskit.models.common.run import Run, in_time
 from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.milp_parts import choices, solve_with, starts_at
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.run import Run, in_time
-from fmskit.problem.hoist_line import Hoist, HoistLine
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Hoist
 from fmskit.problem.times import Time
 
 #: Gives a pair of transfers the key of its ordering variable.
@@ -59,6 +60,12 @@ def _no_sooner(
         model.rules.add(later >= earlier + float(gap) - big_m * (len(conditions) - sum(conditions)))
 
 
+def _goes_first(model: pyo.ConcreteModel, tied: Tied, one: Transfer, other: Transfer) -> Any:
+    if one.number < other.number:
+        return model.order[tied(one, other)]
+    return 1 - model.order[tied(other, one)]
+
+
 def _windows(model: pyo.ConcreteModel, transfers: list[Transfer]) -> None:
     """Equations 1 and 4 to 8."""
     for t in transfers:
@@ -88,20 +95,11 @@ def _units_need_their_time(
 ) -> None:
     """A job waits for all that a unit takes before it. This only lifts the weak big-M bound."""
     for unit in sorted(line.units.keys() - line.roomy_units):
-        least = {
-            t: float(
-                t.stage.transfer[0] + t.stage.time[0] + transfers[t.number + 1].stage.transfer[0]
-            )
-            for t in transfers
-            if t.stage.units == (unit,) and unit not in t.origins
-        }
+        visits = (t for t in transfers if t.stage.units == (unit,) and unit not in t.origins)
+        least = {t: float(shared.least_visit(transfers, t)) for t in visits}
         for t in in_time(least):
             ahead = {
-                other: model.order[tied(other, t)]
-                if other.number < t.number
-                else 1 - model.order[tied(t, other)]
-                for other in least
-                if other.job != t.job
+                other: _goes_first(model, tied, other, t) for other in least if other.job != t.job
             }
             head, tail = (
                 min(u.head for u in least),
@@ -167,10 +165,7 @@ def _neighbours_need_the_whole_empty_move(
             # Time rules out loops of transfers, unless they take none.
             _no_sooner(model, model.rank[after.number], model.rank[before.number], 1, chosen)
         if before and after and before.job != after.job:
-            first = model.order[
-                tied(before, after) if before.number < after.number else tied(after, before)
-            ]
-            model.rules.add(chosen <= (first if before.number < after.number else 1 - first))
+            model.rules.add(chosen <= _goes_first(model, tied, before, after))
 
 
 def solve_compact(line: HoistLine, run: Run) -> None:

@@ -6,13 +6,12 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from fmskit.models.common.run import Run, in_time
 from fmskit.models.cp.search import Values, search
 from fmskit.models.hoists import transfers as shared
-from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.retime import retime
-from fmskit.models.run import Run, in_time
-from fmskit.problem.hoist_line import Hoist, HoistLine
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Hoist
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time, ratio, ticks_per_unit
 
@@ -77,7 +76,7 @@ class LineModel:
         """A unit is taken from the lift towards it until the drop away from it (9, 10)."""
         lasts = {}
         for t in self.transfers:
-            if not t.is_last and shared.may_be_instant(self.transfers, t):
+            if not t.is_last and not shared.least_visit(self.transfers, t):
                 lasts[t] = self.model.new_bool_var("")
                 self.model.add(self._freed(t) == self.lift[t]).only_enforce_if(~lasts[t])
         for one, other, units in shared.unit_rivals(self.line, self.transfers):
@@ -152,15 +151,10 @@ class LineModel:
             while transfer:
                 order.append(transfer)
                 transfer = following[hoist, transfer]
-        plan = {
-            t: (
-                chosen(self.into[t]),
-                chosen(self.by.get(t, {})) or None,
-                ratio(values(self.lift[t]), self.scale),
-                ratio(values(self.drop[t]), self.scale),
-            )
-            for t in (*order, *self.transfers)
-        }
+        plan = {}
+        for t in (*order, *self.transfers):
+            lift, drop = (ratio(values(times[t]), self.scale) for times in (self.lift, self.drop))
+            plan[t] = chosen(self.into[t]), chosen(self.by.get(t, {})) or None, lift, drop
         return shared.timed_schedule(self.line, plan)
 
 
@@ -175,13 +169,3 @@ def solve_cp(line: HoistLine, run: Run) -> None:
 
     if search(built.model, run, found, built.scale):
         run.rule_out(shared.NO_SCHEDULE)
-
-
-def solve_auto(line: HoistLine, run: Run) -> None:
-    """The ``auto`` method for lines: a schedule at once, and then CP-SAT below its makespan."""
-    if schedule := one_by_one(line, shared.transfers_of(line), run.is_pressed):
-        run.offer(schedule)
-    if line.operation_count <= shared.MOST_TRANSFERS:
-        solve_cp(line, run)
-    elif schedule and run.remaining > run.elapsed:
-        run.offer(retime(line, schedule) or schedule)

@@ -4,17 +4,11 @@ from collections.abc import Callable
 
 import pyomo.environ as pyo
 
-from fmskit.models.highs import optimise
+from fmskit.models.common.highs import optimise
+from fmskit.models.common.run import Run, in_time
+from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.one_by_one import one_by_one
-from fmskit.models.hoists.transfers import (
-    NO_SCHEDULE,
-    Transfer,
-    may_be_instant,
-    refuse_long_lines,
-    timed_schedule,
-    transfers_of,
-)
-from fmskit.models.run import Run, in_time
+from fmskit.models.hoists.transfers import NO_SCHEDULE, Transfer
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.times import Time, ratio, ticks_per_unit
@@ -62,10 +56,10 @@ def solve_with(
 
     ``counts`` names the continuous variables that are not times.
     """
-    refuse_long_lines(line, run.method)
-    transfers = transfers_of(line)
+    shared.refuse_long_lines(line, run.method)
+    transfers = shared.transfers_of(line)
     for t in transfers:
-        if not t.is_last and may_be_instant(transfers, t):
+        if not t.is_last and not shared.least_visit(transfers, t):
             raise UnsupportedError(
                 f"method {run.method} cannot honour a visit of no length (recipe {t.recipe}, "
                 f"stage {t.step}); methods auto and cp can"
@@ -85,7 +79,7 @@ def solve_with(
         ordered = sorted(
             transfers, key=lambda t: pyo.value(model.rank[t.number], exception=False) or 0
         )
-        if schedule := timed_schedule(line, {t: entry(t) for t in ordered}):
+        if schedule := shared.timed_schedule(line, {t: entry(t) for t in ordered}):
             run.offer(schedule)
 
     if optimise(model, run, found, scale, counts) and not one_by_one(line, transfers):

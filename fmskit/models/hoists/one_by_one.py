@@ -2,17 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from itertools import groupby, product
 
-from fmskit.models.hoists.transfers import (
-    MOST_TRANSFERS,
-    Plan,
-    Transfer,
-    crossing_time,
-    planned_schedule,
-    timed_schedule,
-)
-from fmskit.models.run import in_time
+from fmskit.models.common.run import in_time
+from fmskit.models.hoists import transfers as shared
+from fmskit.models.hoists.transfers import MOST_TRANSFERS, Plan, Transfer
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time
@@ -32,7 +26,7 @@ def one_by_one(
     plan: Plan = {}
     booked: list[_Move] = [(hoist.name, hoist.home, hoist.home, 0, 0) for hoist in line.hoists]
     free: dict[str, Time] = defaultdict(int)
-    roomy, crossing = line.roomy_units, crossing_time(line)
+    roomy, crossing = line.roomy_units, shared.crossing_time(line)
     start: Time = 0
     needs_longer_stays = False
     for _, group in groupby(transfers, lambda transfer: transfer.job):
@@ -51,8 +45,8 @@ def one_by_one(
             booked.append((hoist, origin, unit, start + lift, start + drop))
             free[origin] = 0 if origin in roomy else start + drop
     if len(transfers) > MOST_TRANSFERS and not needs_longer_stays:
-        return planned_schedule(line, plan)
-    return timed_schedule(line, plan)
+        return shared.planned_schedule(line, plan)
+    return shared.timed_schedule(line, plan)
 
 
 def _hoists_keep_up(line: HoistLine, moves: list[_Move]) -> bool:
@@ -70,22 +64,13 @@ def _moves(line: HoistLine, route: list[Transfer], free: dict[str, Time]) -> lis
     """Take the unit that is free first, among those from which the rest can be reached."""
     usable = [set(route[-1].stage.units)]
     for transfer in reversed(route[1:]):
-        usable.append(
-            {
-                a
-                for a in transfer.origins
-                for b in usable[-1]
-                if not line.hoists or line.carriers(a, b)
-            }
-        )
+        legs = product(transfer.origins, usable[-1])
+        usable.append({a for a, b in legs if not line.hoists or line.carriers(a, b)})
     moves: list[_Move] = []
     place = line.start
     for transfer, units in zip(route, reversed(usable), strict=True):
-        reachable = (
-            u
-            for u in transfer.stage.units
-            if u in units and (not line.hoists or line.carriers(place, u))
-        )
+        onward = (unit for unit in transfer.stage.units if unit in units)
+        reachable = (unit for unit in onward if not line.hoists or line.carriers(place, unit))
         unit = min(reachable, key=free.__getitem__)
         hoist = line.carriers(place, unit)[0].name if line.hoists else None
         moves.append(

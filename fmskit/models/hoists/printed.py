@@ -7,11 +7,12 @@ from itertools import combinations, permutations
 
 import pyomo.environ as pyo
 
+from fmskit.models.common.run import Run, in_time
 from fmskit.models.hoists import transfers as shared
 from fmskit.models.hoists.milp_parts import choices, solve_with, starts_at
 from fmskit.models.hoists.transfers import Transfer
-from fmskit.models.run import Run, in_time
-from fmskit.problem.hoist_line import Hoist, HoistLine
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Hoist
 
 
 def build_printed(line: HoistLine) -> pyo.ConcreteModel:

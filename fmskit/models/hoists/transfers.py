@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise, product
 
-from fmskit.models.assemble import assemble
-from fmskit.models.retime import retime
-from fmskit.models.run import in_time
+from fmskit.models.common.assemble import assemble
+from fmskit.models.common.retime import retime
+from fmskit.models.common.run import in_time
 from fmskit.problem.errors import UnsupportedError
-from fmskit.problem.hoist_line import Hoist, HoistLine, Stage
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Hoist, Stage
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.times import Time
 
@@ -91,13 +92,10 @@ def unit_rivals(
             yield one, other, shared
 
 
-def may_be_instant(transfers: list[Transfer], visit: Transfer) -> bool:
-    """Whether a job can pass through a unit in no time, and so without taking it."""
-    return not (
-        visit.stage.transfer[0]
-        or visit.stage.time[0]
-        or transfers[visit.number + 1].stage.transfer[0]
-    )
+def least_visit(transfers: list[Transfer], visit: Transfer) -> Time:
+    """The least time for which a job takes a unit: its way in, its stay, and its way out."""
+    way_out = transfers[visit.number + 1].stage.transfer[0]
+    return visit.stage.transfer[0] + visit.stage.time[0] + way_out
 
 
 def tied_orders(
@@ -110,7 +108,7 @@ def tied_orders(
     """
     groups: dict[tuple[int, int], set[tuple[int, int]]] = {}
     for one, other, _ in unit_rivals(line, transfers):
-        instant = may_be_instant(transfers, one) or may_be_instant(transfers, other)
+        instant = not least_visit(transfers, one) or not least_visit(transfers, other)
         if len(one.stage.units) == len(other.stage.units) == 1 and not instant:
             pairs = [(one.number + a, other.number + b) for a in (0, 1) for b in (0, 1)]
             joined = set(pairs).union(*(groups.get(pair, ()) for pair in pairs))

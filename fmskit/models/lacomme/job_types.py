@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import cycle, islice, pairwise, zip_longest
 
-from fmskit.models.restrictions import refuse_special_rules
+from fmskit.models.common.restrictions import refuse_special_rules
 from fmskit.problem import fields
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.jobs import Job, Option

@@ -16,9 +16,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
-from fmskit.models.assemble import assemble
+from fmskit.models.common.assemble import assemble
+from fmskit.models.common.run import in_time
 from fmskit.models.lacomme.job_types import refuse_other_shops
-from fmskit.models.run import in_time
 from fmskit.problem import fields
 from fmskit.problem.checker import checked
 from fmskit.problem.errors import InputError

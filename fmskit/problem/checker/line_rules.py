@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from fmskit.problem.checker import common
 from fmskit.problem.checker.common import Stay, Violation, crowds, describe
-from fmskit.problem.hoist_line import HoistLine, Stage
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Stage
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.times import Time, distance, show
 

@@ -8,7 +8,8 @@ from fmskit.problem.checker import common
 from fmskit.problem.checker.common import Stay, Violation, crowds, describe
 from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
-from fmskit.problem.shop import Matrix, Shop
+from fmskit.problem.shop import Shop
+from fmskit.problem.shop_data import Matrix
 from fmskit.problem.times import Time, show
 
 

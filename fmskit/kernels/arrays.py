@@ -1,0 +1,28 @@
+"""A shop as the integer arrays that the annealing and the layered search read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+
+
+class Arrays(NamedTuple):
+    """Steps are numbered job by job. A return trip is a step of no length at station 0."""
+
+    job: Ints  # of each step
+    first: Ints  # step of each job, and then the number of steps
+    options: Ints  # of each step, by number
+    station: Ints  # of each step and option
+    time: Ints  # of each step and option
+    loaded: Ints
+    empty: Ints
+    vehicles: int  # 0 for a shop without transport
+    home: int
+    returns_count: bool
+
+
+def ints(values: object) -> Ints:
+    """An array of the one type that the searches are compiled for."""
+    return np.array(values, dtype=np.int64)

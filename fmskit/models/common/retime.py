@@ -1,0 +1,193 @@
+"""Keep a schedule's decisions, and give everything its earliest exact time.
+
+Solvers leave idle time wherever it costs nothing, and may have worked on rounded times. Once
+the choices and orders are fixed, every rule reads "this event comes at least so long after
+that one", and the earliest times are longest paths.
+"""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from itertools import count
+
+from fmskit.models.common.assemble import assemble, homes
+from fmskit.models.common.run import in_time
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.jobs import Option
+from fmskit.problem.result import Problem
+from fmskit.problem.schedule import Schedule, Task, Trip
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time, distance, in_ticks, ratio, ticks_per_unit
+
+Event = tuple[str, str | None, int | None]
+Span = tuple[Event, Event]
+_ZERO: Event = ("zero", None, None)
+
+
+class _Network:
+    """Events with their old times, and the least gaps between them."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.trips = [trip for trip in schedule.moves if trip.job is not None]
+        self.gaps: list[tuple[Event, Event, Time]] = []
+        old: dict[Event, Time] = {_ZERO: 0}
+        for task in schedule.tasks:
+            for key in ("start", "end", "leave"):
+                old[key, task.job, task.step] = getattr(task, key)
+        for trip in self.trips:
+            old[_at("pick", trip)], old[_at("drop", trip)] = trip.start, trip.end
+        self.old_scale = ticks_per_unit(old.values())
+        self.old = {event: in_ticks(time, self.old_scale) for event, time in old.items()}
+
+    def after(self, first: Event, second: Event, gap: Time = 0) -> None:
+        self.gaps.append((first, second, gap))
+
+    def between(self, first: Event, second: Event, least: Time, most: Time) -> None:
+        self.gaps += [(first, second, least), (second, first, -most)]
+
+    def share(self, spans: Iterable[Span], room: int | None) -> None:
+        """Let the spans follow one another on the same places of a resource as before."""
+        if room is None:
+            return
+        places: list[tuple[Time, Event]] = []
+        for begin, end in sorted(spans, key=lambda span: (self.old[span[0]], self.old[span[1]])):
+            if self.old[begin] == self.old[end]:
+                self.after(end, begin)
+                continue
+            if len(places) >= max(room, 1):
+                self.after(heapq.heappop(places)[1], begin)
+            heapq.heappush(places, (self.old[end], end))
+
+    def earliest(self) -> dict[Event, Time] | None:
+        """Longest paths, or ``None`` if the gaps form a circle that never closes.
+
+        Events are settled by how little they gain on their old times. Where those obey every
+        gap this is Dijkstra's method, and otherwise a few events come round again.
+        """
+        scale = math.lcm(self.old_scale, ticks_per_unit(gap for _, _, gap in self.gaps))
+        number = {event: n for n, event in enumerate(self.old)}
+        old = [time * (scale // self.old_scale) for time in self.old.values()]
+        following: list[list[tuple[int, int]]] = [[] for _ in old]
+        for first, second, gap in self.gaps:
+            following[number[first]].append((number[second], in_ticks(gap, scale)))
+        times, path_lengths = [0] * len(old), [0] * len(old)
+        waiting = sorted(zip(old, count()))
+        for _ in in_time(iter(waiting.__len__, 0), finishing=True):
+            gain, event = heapq.heappop(waiting)
+            if gain == old[event] - times[event]:
+                for later, gap in following[event]:
+                    if times[later] < times[event] + gap:
+                        times[later] = times[event] + gap
+                        path_lengths[later] = path_lengths[event] + 1
+                        heapq.heappush(waiting, (old[later] - times[later], later))
+                if path_lengths[event] > len(old):
+                    return None
+        return {event: ratio(times[n], scale) for event, n in number.items()}
+
+
+def _at(event: str, record: Task | Trip, steps_on: int = 0) -> Event:
+    return event, record.job, (record.step or 0) + steps_on
+
+
+def retime(problem: Problem, schedule: Schedule) -> Schedule | None:
+    """The earliest schedule with the same choices and orders, or ``None`` if there is none."""
+    network = _Network(schedule)
+    if isinstance(problem, Shop):
+        _shop_rules(network, problem, schedule)
+    else:
+        _line_rules(network, problem, schedule)
+    stands = {vehicle: (home, _ZERO) for vehicle, home in homes(problem).items()}
+    for trip in network.trips:
+        if trip.vehicle is not None:
+            place, free = stands[trip.vehicle]
+            network.after(free, _at("pick", trip), problem.empty_time(place, trip.origin))
+            stands[trip.vehicle] = (trip.destination, _at("drop", trip))
+    times = network.earliest()
+    if times is None:
+        return None
+    tasks = (
+        replace(
+            t, start=times[_at("start", t)], end=times[_at("end", t)], leave=times[_at("leave", t)]
+        )
+        for t in schedule.tasks
+    )
+    trips = (
+        replace(t, start=times[_at("pick", t)], end=times[_at("drop", t)]) for t in network.trips
+    )
+    return assemble(problem, tasks, trips)
+
+
+def _shop_rules(network: _Network, shop: Shop, schedule: Schedule) -> None:
+    operations = {job.name: job.operations for job in shop.jobs}
+    spans: dict[tuple[str, Hashable], list[Span]] = defaultdict(list)
+    for trip in network.trips:
+        takes = shop.loaded_time(trip.origin, trip.destination)
+        network.between(_at("pick", trip), _at("drop", trip), takes, takes)
+    for task in schedule.tasks:
+        start, end, leave = _at("start", task), _at("end", task), _at("leave", task)
+        takes = _processing_time(operations[task.job][task.step - 1], task)
+        network.between(start, end, takes, takes)
+        network.after(end, leave)
+        arrival = _at("drop", task) if _at("drop", task) in network.old else _at("leave", task, -1)
+        network.after(arrival, start)
+        onward = _at("pick", task, 1) if _at("pick", task, 1) in network.old else leave
+        network.after(leave, onward)
+        if shop.pickup_at_once:
+            network.after(onward, end)
+        spans["machine", task.machine].append((start, leave))
+        spans["input", task.machine].append((arrival, start))
+        spans["output", task.machine].append((leave, onward))
+    for job in shop.jobs:
+        last = len(job.operations)
+        out = (
+            ("end", job.name, last) if shop.return_trip == "none" else ("drop", job.name, last + 1)
+        )
+        spans["inside", None].append((("pick", job.name, 1), out))
+    rooms = {"machine": 1, "input": shop.input_buffer, "output": shop.output_buffer}
+    for (kind, _), listed in spans.items():
+        network.share(listed, rooms.get(kind, shop.max_jobs))
+
+
+def _processing_time(options: tuple[Option, ...], task: Task) -> Time:
+    """The time of the option that was chosen, which rounding may have lengthened."""
+    times = [o.time for o in options if (o.machine, o.tool) == (task.machine, task.tool)]
+    return (
+        times[0]
+        if len(times) == 1
+        else min(times, key=lambda time: distance(task.end - task.start, time))
+    )
+
+
+def _line_rules(network: _Network, line: HoistLine, schedule: Schedule) -> None:
+    recipes = {job.name: line.recipes[job.recipe] for job in line.jobs}
+    visits: dict[str, list[Span]] = defaultdict(list)
+    roomy = line.roomy_units
+    for task in schedule.tasks:
+        stage = recipes[task.job][task.step - 1]
+        start, end, lifted = _at("start", task), _at("end", task), _at("pick", task)
+        network.between(lifted, _at("drop", task), *stage.transfer)
+        network.between(_at("drop", task), start, 0, 0)
+        network.between(start, end, *stage.time)
+        network.between(end, _at("leave", task), 0, 0)
+        if task.step > 1:
+            network.between(_at("end", task, -1), lifted, 0, 0)
+        if task.machine not in roomy:
+            visits[task.machine].append((lifted, _at("drop", task, 1)))
+    for spans in visits.values():
+        network.share(_joined_visits(network, spans), 1)
+
+
+def _joined_visits(network: _Network, spans: list[Span]) -> list[Span]:
+    """Two visits of one job may overlap in a unit; they then count as one."""
+    joined: list[Span] = []
+    for begin, end in spans:
+        if (
+            joined
+            and joined[-1][1][1] == begin[1]
+            and network.old[begin] < network.old[joined[-1][1]]
+        ):
+            begin = joined.pop()[0]
+        joined.append((begin, end))
+    return joined

@@ -1,0 +1,1 @@
+"""Our own searches, which are tuned for speed."""

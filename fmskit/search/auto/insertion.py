@@ -1,0 +1,195 @@
+"""A constructive heuristic that honours every rule of a shop.
+
+Jobs are fitted one after another into the gaps that earlier ones have left. A job that would be
+stranded half-way, with no vehicle and nowhere to wait, enters later instead. Late enough it has
+the shop to itself, so this never deadlocks.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from heapq import nsmallest
+from itertools import count
+from typing import NamedTuple
+
+from fmskit.models.common.assemble import assemble
+from fmskit.problem.jobs import Option
+from fmskit.problem.schedule import Schedule, Task, Trip
+from fmskit.problem.times import ratio
+from fmskit.search.auto.calendars import Booking, Pool, Route
+from fmskit.search.auto.encoded import Encoded
+
+#: The options and the vehicles that all steps together may try. Only huge shops have more.
+_OPTIONS_TRIED, _VEHICLES_TRIED = 40_000, 200_000
+
+
+class _Visit(NamedTuple):
+    """A step of a job: leave the last machine, depart, arrive, start, end."""
+
+    end: int
+    leave: int
+    depart: int
+    arrive: int
+    start: int
+    station: int
+    option: int
+    vehicle: int = 0
+    place_in_route: int = 0
+
+
+class Insertion:
+    """The shop's calendars, filled with the jobs in the given order.
+
+    Once it must ``hurry``, each job enters the empty shop, which takes no searching.
+    """
+
+    def __init__(
+        self, encoded: Encoded, order: Sequence[int], hurry: Callable[[], bool] = bool
+    ) -> None:
+        self.encoded = encoded
+        shop, arrays = encoded.shop, encoded.arrays
+        self.first, self.station, self.time = arrays.first.tolist(), encoded.station, encoded.time
+        self.loaded, empty = arrays.loaded.tolist(), arrays.empty.tolist()
+        self.machines = [Pool(None), *(Pool(1) for _ in shop.machines)]
+        self.inputs = [Pool(None), *(Pool(shop.input_buffer) for _ in shop.machines)]
+        self.outputs = [Pool(None), *(Pool(shop.output_buffer) for _ in shop.machines)]
+        self.inside = Pool(shop.max_jobs)
+        self.routes = [Route(arrays.home, empty) for _ in range(arrays.vehicles)]
+        self.visits: dict[int, list[_Visit]] = {}
+        self.load = [0] * len(shop.stations)
+        self.most_options = max(2, _OPTIONS_TRIED // len(self.time))
+        tried = min(_OPTIONS_TRIED, int(arrays.options.sum()))
+        self.most_vehicles = max(4, _VEHICLES_TRIED // tried)
+        self.makespan = self.last_event = entry = 0
+        for job in order:
+            if hurry():
+                entry, self.most_options, self.most_vehicles = self.last_event, 1, 1
+            entry = self._insert(job, entry)
+
+    def _insert(self, job: int, entry: int) -> int:
+        for attempt in count():
+            visits, delay = self._attempt(job, entry)
+            entry = visits[0].depart
+            if not delay:
+                delay = self.inside.room_from(entry, visits[-1].end) - entry
+            if not delay:
+                break
+            for visit in reversed(visits):
+                if visit.place_in_route:
+                    del self.routes[visit.vehicle].trips[visit.place_in_route]
+            # Longer strides keep a crowded shop from taking thousands of attempts.
+            entry += delay << (attempt // 16)
+        self._book(job, visits)
+        return entry
+
+    def _attempt(self, job: int, entry: int) -> tuple[list[_Visit], int]:
+        """Route a job and book its trips. If it gets stranded, say how much later to try again."""
+        visits: list[_Visit] = []
+        place, ready = 0, entry
+        for step in range(self.first[job], self.first[job + 1]):
+            offers = (self._visit(place, ready, step, o) for o in self._options(place, step))
+            delay, _, visit = min(
+                (self._shortfall(place, ready, o), self._cost(o), o) for o in offers
+            )
+            if delay:
+                return visits, delay
+            if visit.place_in_route:
+                trip = Booking(visit.depart, visit.arrive, place, visit.station, job, step)
+                self.routes[visit.vehicle].trips.insert(visit.place_in_route, trip)
+            visits.append(visit)
+            place, ready = visit.station, visit.end
+        return visits, 0
+
+    def _options(self, place: int, step: int) -> Iterable[int]:
+        """All of a step's options, or else those that promise most."""
+        stations, times, way = self.station[step], self.time[step], self.loaded[place]
+        if len(times) <= self.most_options:
+            return range(len(times))
+        costs = [self.load[at] + 2 * (t + way[at]) for at, t in zip(stations, times, strict=True)]
+        return nsmallest(self.most_options, range(len(costs)), key=costs.__getitem__)
+
+    def _vehicles(self, step: int) -> Iterable[int]:
+        """The whole fleet, or else a part of it that changes from step to step."""
+        fleet, most = len(self.routes), self.most_vehicles
+        return range(fleet) if fleet <= most else ((step * most + k) % fleet for k in range(most))
+
+    @staticmethod
+    def _cost(visit: _Visit) -> int:
+        """An early end, with extra weight on the time taken from machine and vehicle."""
+        return visit.end + (visit.end - visit.start) + 2 * (visit.arrive - visit.depart)
+
+    def _visit(self, place: int, ready: int, step: int, option: int) -> _Visit:
+        """The earliest times for an option, with room to wait in its input buffer."""
+        station, time = self.station[step][option], self.time[step][option]
+        if station == place:
+            start = self.machines[station].next_gap(ready, time)
+            leave = self.inputs[station].room_from(ready, start)
+            return _Visit(start + time, leave, leave, leave, start, station, option)
+        length, depart, vehicle, slot = self.loaded[place][station], ready, 0, 0
+        while True:
+            if self.routes:
+                (depart, _, slot), vehicle = min(
+                    (self.routes[k].next_gap(depart, place, station, length), k)
+                    for k in self._vehicles(step)
+                )
+            start = self.machines[station].next_gap(depart + length, time)
+            arrive = self.inputs[station].room_from(depart + length, start)
+            if arrive == depart + length:
+                leave = self.outputs[place].room_from(ready, depart)
+                return _Visit(
+                    start + time, leave, depart, arrive, start, station, option, vehicle, slot
+                )
+            depart = arrive - length
+
+    def _shortfall(self, place: int, ready: int, visit: _Visit) -> int:
+        """How much longer the part would stay at its last machine than it may."""
+        if place and self.encoded.shop.pickup_at_once:
+            return visit.depart - ready
+        return self.machines[place].room_from(ready, visit.leave) - ready
+
+    def _book(self, job: int, visits: list[_Visit]) -> None:
+        self.visits[job] = visits
+        self.last_event = max(self.last_event, visits[-1].end)
+        self.inside.book(visits[0].depart, visits[-1].end)
+        for visit, onward in zip(visits, [*visits[1:], None], strict=True):
+            self.inputs[visit.station].book(visit.arrive, visit.start)
+            self.machines[visit.station].book(visit.start, onward.leave if onward else visit.end)
+            self.load[visit.station] += visit.end - visit.start
+            if onward:
+                self.outputs[visit.station].book(onward.leave, onward.depart)
+            if visit.station or self.encoded.arrays.returns_count:
+                self.makespan = max(self.makespan, visit.end)
+
+    def routes_taken(self) -> list[list[Option]]:
+        """The chosen options, job by job."""
+        routes = []
+        for job, first in enumerate(self.first[:-1]):
+            visits = (pair for pair in enumerate(self.visits[job], first) if pair[1].station)
+            routes.append([self.encoded.steps[step][-1][visit.option] for step, visit in visits])
+        return routes
+
+    def schedule(self) -> Schedule:
+        """The calendars as a schedule."""
+        shop, scale, steps = self.encoded.shop, self.encoded.scale, self.encoded.steps
+        tasks, trips = [], []
+        carried = [
+            (name, t) for name, r in zip(shop.fleet, self.routes, strict=False) for t in r.trips[1:]
+        ]
+        unserved = []
+        for job, visits in self.visits.items():
+            place = 0
+            for step, visit, onward in zip(count(self.first[job]), visits, [*visits[1:], None]):
+                name, number, options = steps[step]
+                option = options[visit.option]
+                times = visit.start, visit.end, onward.leave if onward else visit.end
+                start, end, leave = (ratio(time, scale) for time in times)
+                if visit.station:
+                    tasks.append(Task(name, number, option.machine, start, end, leave, option.tool))
+                if not self.routes and place != visit.station:
+                    unserved.append(
+                        (None, Booking(visit.depart, visit.arrive, place, visit.station, job, step))
+                    )
+                place = visit.station
+        for vehicle, trip in (*carried, *unserved):
+            ends = shop.stations[trip.origin], shop.stations[trip.destination]
+            when = ratio(trip.start, scale), ratio(trip.end, scale)
+            trips.append(Trip(vehicle, *ends, *when, *steps[trip.step][:2]))
+        return assemble(shop, tasks, trips)

@@ -1,0 +1,104 @@
+"""Which searches get the time. The choice depends on a problem's size and rules alone."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fmskit.models.common.restrictions import special_rules
+from fmskit.models.common.retime import retime
+from fmskit.models.common.run import Run, in_time
+from fmskit.models.hoists.cp import solve_cp
+from fmskit.models.hoists.one_by_one import one_by_one
+from fmskit.models.hoists.transfers import MOST_TRANSFERS, transfers_of
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem
+from fmskit.problem.shop import Shop
+from fmskit.search.auto import stages
+from fmskit.search.auto.encoded import Encoded
+from fmskit.search.auto.insertion import Insertion
+from fmskit.search.auto.tool_loading import load_tools
+
+
+class Stage(NamedTuple):
+    """A search, which gets at most so many seconds and such a share of the time that is left."""
+
+    search: Callable[[stages.Work, float], None]
+    seconds: float = math.inf
+    share: float = 1
+
+
+# Operations up to which CP-SAT is worth its time: it loses to annealing early, is far ahead of
+# reordering for longer, and scales well without vehicles.
+_SMALL, _MEDIUM, _WITHOUT_VEHICLES = 45, 120, 1000
+_BLOCKING_RULES = {"input_buffer", "output_buffer", "pickup_at_once", "max_jobs"}
+PLANS = {
+    ("free", "small"): [
+        Stage(stages.cp_sat_before_loading, seconds=0.5),
+        Stage(stages.anneal_once),
+        Stage(stages.layered_search),
+        Stage(stages.cp_sat, seconds=1, share=1 / 4),
+        # Not an easy shop, then. A better schedule shortens the proof.
+        *[Stage(stages.anneal, seconds=1, share=1 / 20)] * 4,
+        Stage(stages.cp_sat),
+    ],
+    ("free", "medium"): [
+        # Where the machines are the bottleneck, a glance with CP-SAT can end the search.
+        Stage(stages.anneal, seconds=2, share=1 / 20),
+        Stage(stages.cp_sat, seconds=4, share=1 / 10),
+        Stage(stages.anneal),
+    ],
+    ("free", "large"): [Stage(stages.anneal)],
+    ("blocking", "small"): [
+        # Brief, since most of these are proven while a slider waits.
+        Stage(stages.reorder, seconds=0.03),
+        Stage(stages.cp_sat, seconds=0.5),
+        Stage(stages.climb),
+        Stage(stages.cp_sat),
+    ],
+    ("blocking", "medium"): [Stage(stages.reorder, seconds=5, share=1 / 4), Stage(stages.cp_sat)],
+    ("blocking", "large"): [Stage(stages.reorder)],
+}
+
+
+def plan_for(shop: Shop, objective: str) -> list[Stage]:
+    """Parts wait freely, or they can block. Only the searches for the latter know objective U."""
+    blocks = bool(special_rules(shop).keys() & _BLOCKING_RULES) or objective != "makespan"
+    small, medium = _SMALL, _MEDIUM
+    if not shop.vehicles:
+        small, medium = _SMALL if blocks else _WITHOUT_VEHICLES, _WITHOUT_VEHICLES
+    count = shop.operation_count
+    size = "small" if count <= small else "medium" if count <= medium else "large"
+    if size == "small" and objective != "makespan":
+        return [Stage(stages.cp_sat)]
+    return PLANS["blocking" if blocks else "free", size]
+
+
+def solve_auto(problem: Problem, run: Run) -> None:
+    """The ``auto`` method: a schedule at once, and then the plan."""
+    if isinstance(problem, HoistLine):
+        _solve_line(problem, run)
+    elif work := _first_schedule(problem, run):
+        for search, seconds, share in in_time(plan_for(problem, run.objective)):
+            search(work, min(seconds, share * run.remaining))
+
+
+def _first_schedule(shop: Shop, run: Run) -> stages.Work | None:
+    """Insert the jobs, the longest first. Where tools are scarce, settle their loading before."""
+    lengths = [sum(options[0].time for options in job.operations) for job in shop.jobs]
+    work = stages.Work(run, Encoded(shop), sorted(range(len(lengths)), key=lambda j: -lengths[j]))
+    if "tools" in special_rules(shop):
+        wished = Insertion(work.encoded, work.order, run.is_pressed).routes_taken()
+        if (loading := load_tools(shop, run, wished)) is None:
+            return None
+        work.encoded = Encoded(shop, loading)
+    work.offer(Insertion(work.encoded, work.order, run.is_pressed))
+    return work
+
+
+def _solve_line(line: HoistLine, run: Run) -> None:
+    if schedule := one_by_one(line, transfers_of(line), run.is_pressed):
+        run.offer(schedule)
+    if line.operation_count <= MOST_TRANSFERS:
+        solve_cp(line, run)
+    elif schedule and run.remaining > run.elapsed:
+        run.offer(retime(line, schedule) or schedule)

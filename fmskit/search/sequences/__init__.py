@@ -1,0 +1,1 @@
+"""The ``sequence`` method: the best input sequence for one vehicle."""

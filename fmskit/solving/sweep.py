@@ -1,0 +1,191 @@
+"""``sweep``: solve a grid of instances and settings into one tidy DataFrame."""
+
+import hashlib
+import json
+import math
+import threading
+import warnings
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from concurrent.futures import CancelledError, Executor, as_completed
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from fmskit.loaders import json_form
+from fmskit.loaders.disk import FilePath
+from fmskit.loaders.loading import load
+from fmskit.models.common.progress import progress_bar
+from fmskit.problem.errors import InputError, describe
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import RESULT_KEYS, Problem, Result
+from fmskit.problem.shop import Shop
+from fmskit.solving.checkpoint import Checkpoint
+from fmskit.solving.solve import DEFAULT_TIME_LIMIT, solve
+from fmskit.solving.variants import variant
+
+
+@dataclass(frozen=True)
+class _Point:
+    """One run of the grid. It is plain data, so that it can travel to another process."""
+
+    label: Any
+    problem: Problem
+    settings: dict[str, Any]
+    arguments: dict[str, Any]
+
+    @property
+    def varied(self) -> Problem:
+        return variant(self.problem, **self.settings)
+
+    def key(self) -> str:
+        """Changes with anything that could change the answer."""
+        arguments = {key: value for key, value in self.arguments.items() if key != "workers"}
+        facts = [json_form.document_of(self.problem), self.settings, arguments]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def sweep(
+    instances: Any,
+    *,
+    speed: Iterable[Any] | None = None,
+    buffer: Iterable[int | None] | None = None,
+    input_buffer: Iterable[int | None] | None = None,
+    output_buffer: Iterable[int | None] | None = None,
+    vehicles: Iterable[int] | None = None,
+    method: str | Iterable[str] = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    executor: Executor | None = None,
+    checkpoint: FilePath | None = None,
+    progress: bool = True,
+    stop: threading.Event | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Solve every combination, one row each. The column ``result`` holds the ``Result``.
+
+    A run that fails gets the status ``error`` and its message as the note. An interrupt returns
+    the rows that are finished, with ``frame.attrs["interrupted"]`` set.
+
+    Parameters
+    ----------
+    instances
+        A problem, a name or a file; a list of them; or a dictionary from labels to them.
+    speed, buffer, input_buffer, output_buffer, vehicles, method
+        The values to try. ``buffer`` sets both buffers, and ``None`` among sizes means no limit.
+    executor
+        Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``. Each run
+        then uses one worker unless ``workers`` is given.
+    checkpoint
+        A file that gains a line for each finished run. The same call then does only the rest.
+    options
+        Passed on to ``solve``.
+    """
+    given = {"speed": speed, "buffer": buffer, "input_buffer": input_buffer}
+    given |= {"output_buffer": output_buffer, "vehicles": vehicles}
+    axes = {key: _listed(values) for key, values in given.items() if values is not None}
+    arguments = {"time_limit": time_limit, "workers": 1 if executor else None} | options
+    points = [
+        _Point(label, problem, dict(zip(axes, values, strict=True)), arguments | {"method": name})
+        for label, problem in _labelled(instances)
+        for *values, name in product(*axes.values(), _listed(method))
+    ]
+    store = Checkpoint(checkpoint)
+    outcomes: dict[int, Result | str] = {
+        number: store.result(point.key(), point.varied)
+        for number, point in enumerate(points)
+        if store and point.key() in store
+    }
+    open_points = {number: point for number, point in enumerate(points) if number not in outcomes}
+    runs = _on_executor(open_points, executor, stop) if executor else _here(open_points, stop)
+    counts = {"total": len(points), "initial": len(outcomes)}
+    with progress_bar(desc="sweep", unit="run", delay=1, disable=not progress, **counts) as bar:
+        try:
+            for number, outcome in runs:
+                outcomes[number] = outcome
+                if isinstance(outcome, Result):
+                    store.add(points[number].key(), outcome)
+                bar.update()
+        except KeyboardInterrupt:
+            runs.close()
+    rows = [_row(points[number], outcomes[number]) for number in sorted(outcomes)]
+    frame = pd.DataFrame(rows, columns=["instance", *axes, *RESULT_KEYS, "caveat", "result"])
+    frame.attrs["interrupted"] = len(rows) < len(points)
+    if frame.attrs["interrupted"] and not (stop and stop.is_set()):
+        warnings.warn(
+            f"The sweep was interrupted after {len(rows)} of {len(points)} runs.", stacklevel=2
+        )
+    return frame
+
+
+def results_of(instances: Mapping[Any, Problem], **arguments: Any) -> dict[Any, Result]:
+    """A sweep for callers that need every result: an interrupt or a failure is raised."""
+    frame = sweep(instances, **arguments)
+    if frame.attrs["interrupted"]:
+        raise KeyboardInterrupt
+    for note in frame.loc[frame["status"] == "error", "note"]:
+        raise InputError(note)
+    return dict(zip(instances, frame["result"], strict=True))
+
+
+def _listed(values: Any) -> list[Any]:
+    is_several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if is_several else [values]
+
+
+def _labelled(instances: Any) -> Iterator[tuple[Any, Problem]]:
+    is_labelled = isinstance(instances, Mapping)
+    pairs = instances.items() if is_labelled else ((None, one) for one in _listed(instances))
+    for label, instance in pairs:
+        problem = instance if isinstance(instance, Shop | HoistLine) else load(instance)
+        yield problem.name if label is None else label, problem
+
+
+def _solve_point(point: _Point, stop: threading.Event | None = None) -> Result:
+    return solve(point.varied, progress=False, stop=stop, **point.arguments)
+
+
+def _here(
+    points: dict[int, _Point], stop: threading.Event | None
+) -> Generator[tuple[int, Result | str], None, None]:
+    stop = stop or threading.Event()
+    for number, point in points.items():
+        if stop.is_set():
+            return
+        try:
+            outcome: Result | str = _solve_point(point, stop)
+        except Exception as error:
+            outcome = describe(error)
+        if not (isinstance(outcome, Result) and outcome.interrupted):
+            yield number, outcome
+
+
+def _on_executor(
+    points: dict[int, _Point], executor: Executor, stop: threading.Event | None
+) -> Generator[tuple[int, Result | str], None, None]:
+    futures = {}
+    try:
+        for number, point in points.items():
+            try:
+                futures[executor.submit(_solve_point, point)] = number
+            except RuntimeError as error:  # a pool that has lost a process takes no more work
+                yield number, describe(error)
+        for future in as_completed(futures):
+            gone = CancelledError("the run was cancelled")
+            failure = gone if future.cancelled() else future.exception()
+            if failure or not future.result().interrupted:
+                yield futures[future], describe(failure) if failure else future.result()
+            if stop and stop.is_set():
+                return
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _row(point: _Point, outcome: Result | str) -> dict[str, Any]:
+    sizes = {key: math.inf if value is None else value for key, value in point.settings.items()}
+    if isinstance(outcome, Result):
+        return outcome.row() | sizes | {"instance": point.label, "result": outcome}
+    failure = {"method": point.arguments["method"], "status": "error", "note": outcome}
+    failure["result"] = None
+    return sizes | failure | {"instance": point.label, "caveat": point.problem.caveat}
