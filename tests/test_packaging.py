@@ -36,6 +36,7 @@ def python(*arguments, **settings):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_an_installed_kit_carries_its_datasets_and_notebooks(tmp_path, source):
     if source == "wheel":
         python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)

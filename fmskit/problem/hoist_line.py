@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from fmskit.problem import fields
-from fmskit.problem.display import line_html
 from fmskit.problem.line_data import Hoist, LineData, Stage
 from fmskit.problem.times import Number, duration, positive, ratio
 
@@ -80,4 +79,6 @@ class HoistLine(LineData):
         return f"<HoistLine {self.label}: {sizes}>"
 
     def _repr_html_(self) -> str:
+        from fmskit.problem.display import line_html
+
         return line_html(self)

@@ -8,7 +8,6 @@ from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 from fmskit.problem import fields
-from fmskit.problem.display import shop_html
 from fmskit.problem.jobs import Option
 from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import Number, Time, duration, positive, ratio
@@ -97,4 +96,6 @@ class Shop(ShopData):
         )
 
     def _repr_html_(self) -> str:
+        from fmskit.problem.display import shop_html
+
         return shop_html(self)

@@ -1,7 +1,6 @@
 """Threads that may outlive the call that began them, and what exit and fork do about them."""
 
 import atexit
-import logging  # noqa: F401 (its fork hook takes a lock that numba needs, so ours must run first)
 import os
 import threading
 from collections.abc import Callable
@@ -12,8 +11,8 @@ _running: set["Task"] = set()
 class Task:
     """A function that runs once, in a thread of its own."""
 
-    def __init__(self, name: str, work: Callable[[], object], holds_up_forks: bool = False) -> None:
-        self._name, self._work, self.holds_up_forks = name, work, holds_up_forks
+    def __init__(self, name: str, work: Callable[[], object]) -> None:
+        self._name, self._work = name, work
         self._begun = threading.Lock()
         # Not Thread.join: an interrupted join can mark a live thread as ended.
         self.done = threading.Event()
@@ -24,6 +23,11 @@ class Task:
         if self._begun.acquire(blocking=False):
             _running.add(self)
             threading.Thread(target=self._run, name=f"fmskit {self._name}", daemon=True).start()
+
+    def wait_if_begun(self) -> None:
+        """Wait for the end, if there was a beginning."""
+        if self._begun.locked():
+            self.done.wait()
 
     def _run(self) -> None:
         try:
@@ -47,14 +51,8 @@ def _before_exit() -> None:
         task.done.wait()
 
 
-def _before_fork() -> None:
-    """A child gets no threads, but all the locks that they hold."""
-    for task in list(_running):
-        if task.holds_up_forks:
-            task.done.wait()
-
-
 def _in_forked_child() -> None:
+    """A child gets no threads."""
     while _running:
         task = _running.pop()
         task.failure, task.done = RuntimeError("the process forked meanwhile"), threading.Event()
@@ -62,4 +60,4 @@ def _in_forked_child() -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_before_fork, after_in_child=_in_forked_child)
+    os.register_at_fork(after_in_child=_in_forked_child)

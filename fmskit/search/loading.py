@@ -1,5 +1,7 @@
 """Loads the compiled searches in the background, so that a time limit holds while numba works."""
 
+import logging  # noqa: F401 (its fork hook takes a lock that numba needs, so ours must run first)
+import os
 from collections.abc import Callable
 
 from fmskit.models.common.run import Run
@@ -22,7 +24,10 @@ class Loader(Task):
                 raise RuntimeError("NUMBA_DISABLE_JIT is set")
             first_use()
 
-        super().__init__("compile", load, holds_up_forks=True)
+        super().__init__("compile", load)
+        # A forked child would get the compiler's locks, and no thread to release them.
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(before=self.wait_if_begun)
 
     def expect(self, run: Run) -> None:
         """Have the run's note say that this search is missing, until ``wait`` knows better."""

@@ -19,6 +19,7 @@ def read(path):
 
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_its_checks_tell_right_from_wrong(path):
     """Each exercise is run undone, then with a wrong answer, then with its solution."""
     notebook, cells, wanted = read(path), [], []
@@ -76,6 +77,7 @@ def test_notebooks_are_stored_without_outputs():
 
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("solutions", [False, True])
+@pytest.mark.slow
 def test_handouts_read_offline(tmp_path, solutions):
     (tmp_path / "course").mkdir()
     (tmp_path / "course/lesson.ipynb").write_bytes(notebooks()[1].read_bytes())

@@ -9,6 +9,7 @@ import pytest
 from tests.support.examples import ROOT
 from tests.support.processes import python
 
+pytestmark = pytest.mark.slow
 # Permissions do not bind root, who often runs the tests.
 READ_ONLY = """
 import pathlib

@@ -21,6 +21,7 @@ def a_shop(seed, jobs=4):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_heuristics_are_valid_and_no_shorter_than_the_optimum(seed):
     shop = a_shop(seed)
     generators = ("active", "non-delay")
@@ -60,12 +61,14 @@ def test_stw_stops_at_its_upper_bound(ex11):
     assert bilge.slide_windows(bilge.machine_schedule(ex11), upper_bound=90).schedule is None
 
 
+@pytest.mark.slow
 def test_the_iterative_procedure_is_as_good_as_the_thesis():
     runs = fmskit.sweep(list(THESIS_OPTIMA), method="stw", time_limit=600)
     assert sum(THESIS_OPTIMA.values()) <= runs.makespan.sum() <= 2410
 
 
 @pytest.mark.parametrize("name", ["EX11", "EX12", "EX13"])
+@pytest.mark.slow
 def test_the_milp_proves_the_optimum(name):
     result = fmskit.solve(fmskit.load(name), "milp", 600)
     assert (result.status, result.makespan) == ("optimal", THESIS_OPTIMA[name])

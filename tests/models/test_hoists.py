@@ -51,6 +51,7 @@ def test_a_loaded_transfer_may_beat_the_empty_move(method):
         ("line_three_hoists", "milp", 87.5),
     ],
 )
+@pytest.mark.slow
 def test_the_milps_on_whole_cases(name, method, makespan):
     result = fmskit.solve(fmskit.load(DATA / "cases" / f"{name}.json"), method, 600)
     assert (result.status, float(result.makespan)) == ("optimal", makespan)

@@ -38,6 +38,7 @@ def test_the_papers_rows(row, makespan):
     assert lacomme.simulate(shop, result.details["sequence"]).makespan == makespan
 
 
+@pytest.mark.slow
 def test_twenty_jobs_and_the_memory_limit():
     shop = lacomme.job_mix(fmskit.load("lacomme-n10-N4"), 20)
     whole, cramped = (
@@ -80,6 +81,7 @@ def enumerated(shop):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_both_searches_equal_full_enumeration(seed):
     metric = seed % 2 == 0 or seed > 40
     shop = a_shop(seed, metric)

@@ -31,6 +31,7 @@ def test_the_thesis_problems_are_proven(method):
 
 
 @pytest.mark.parametrize("seed", range(120))
+@pytest.mark.slow
 def test_exact_methods_equal_brute_force(seed):
     shop = random_shop(
         seed, jobs=2 + seed % 2, longest=3, options=1 + (seed % 3 == 0), least=int(seed % 5 > 0)
@@ -47,6 +48,7 @@ def test_exact_methods_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.slow
 def test_a_larger_buffer_never_lengthens_the_optimum(seed):
     shop = random_shop(seed, jobs=4, steps=3, machines=3, metric=True)
     for side in ("input", "output"):
@@ -83,6 +85,7 @@ def test_insertion_honours_every_rule(seed):
 
 
 @pytest.mark.parametrize("limits", [{}, {"input_buffer": 1, "output_buffer": 0}])
+@pytest.mark.slow
 def test_local_search_improves_a_large_shop(limits):
     shop, found = random_shop(1, jobs=50, steps=8, machines=6, options=3, longest=12, **limits), []
     result = fmskit.solve(shop, time_limit=3, on_schedule=found.append)

@@ -64,6 +64,7 @@ def test_times_of_any_size_are_proven(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_ordering_every_pair_of_stays_loses_no_schedule(seed, monkeypatch):
     monkeypatch.setattr(search, "_MANY_TICKS", 0)
     shop = random_shop(
@@ -89,6 +90,7 @@ def test_a_line_with_large_times(method):
 
 @pytest.mark.parametrize("factor", [1, 10**6, 5 * 10**7])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_the_milps_say_only_what_is_true(seed, factor):
     shop, line = random_shop(seed, jobs=3, steps=3, machines=3), random_line(seed, jobs=2)
     for problem, method in ((shop, "milp"), (line, "milp"), (line, "printed-milp")):

@@ -15,6 +15,7 @@ from tests.support.processes import python
 @pytest.mark.parametrize(
     "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
 )
+@pytest.mark.slow
 def test_both_solvers_share_a_process(order):
     code = f"import {order}, fmskit; s = fmskit.load('EX11'); s = s.with_settings(jobs=s.jobs[:2])"
     first, second = python(

@@ -93,6 +93,7 @@ def accepts(problem, method):
     ("family", "method"),
     [(name, m) for name, problem in FAMILIES.items() for m in METHODS if accepts(problem, m)],
 )
+@pytest.mark.slow
 def test_a_stop_at_every_look_at_the_clock(family, method):
     problem = FAMILIES[family]
     settings = {"workers": 1} | (
@@ -176,6 +177,7 @@ os._exit(0)
 
 
 @posix_only
+@pytest.mark.slow
 def test_an_interrupt_returns_the_best_schedule_and_the_process_lives():
     assert python(TAKES_INTERRUPTS + INTERRUPTED).splitlines() == ["feasible True"] * 3 + [
         "optimal"
@@ -183,5 +185,6 @@ def test_an_interrupt_returns_the_best_schedule_and_the_process_lives():
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_second_interrupt_does_not_wait_for_the_method():
     assert python(TAKES_INTERRUPTS + INTERRUPTED_TWICE) == "feasible True\n"

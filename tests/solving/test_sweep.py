@@ -61,6 +61,7 @@ def test_a_checkpoint_never_takes_over_another_file(small, tmp_path):
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_same_rows(small):
     grid = {"speed": [1, 1.5, 2], "method": "cp"}
     with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
@@ -69,6 +70,7 @@ def test_a_process_pool_gives_the_same_rows(small):
         )
 
 
+@pytest.mark.slow
 def test_dask_finishes_a_sweep_that_loses_a_worker(small, monkeypatch):
     grid = {"speed": [1, 1.25, 1.5, 2], "vehicles": [1, 2, 3], "buffer": [0, 1], "method": "cp"}
     local = fmskit.sweep(small, **grid)

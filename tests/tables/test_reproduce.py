@@ -46,6 +46,7 @@ def test_the_stw_example():
     ]
 
 
+@pytest.mark.slow
 def test_errata_are_shown_by_proof():
     assert (
         "shorter than 100"
@@ -56,6 +57,7 @@ def test_errata_are_shown_by_proof():
     assert "implies 146" in errata["EX230A", 142] and "t = 4.8" in errata["paired t-test: t", 4.5]
 
 
+@pytest.mark.slow
 def test_quick_tables_of_the_other_papers():
     assert list(fmskit.reproduce("novas-tp").computed["tp"]) == [0.13, 0.09, 0.07, 0.05, 0.04]
     assert fmskit.reproduce("novas-2").computed.loc["60 m/min, from LU", "m1"] == pytest.approx(

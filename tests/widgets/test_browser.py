@@ -20,6 +20,7 @@ from tests.support.browser import (
     settled,
 )
 
+pytestmark = pytest.mark.slow
 EVERY_WIDGET = [
     "import fmskit\nfrom fmskit import widgets\nfrom fmskit.models import bilge\nshop = "
     "fmskit.load('EX11')",
