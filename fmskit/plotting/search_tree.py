@@ -18,6 +18,7 @@ _FATES = {
     "pruned": (PALETTE[5], "x"),
     "improved": (PALETTE[2], "star"),
     "tied": (INK, "square"),
+    "worse": (INK, "square-open"),
 }
 
 

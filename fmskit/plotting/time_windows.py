@@ -11,7 +11,7 @@ from fmskit.problem import fields
 from fmskit.problem.times import rounded
 
 if TYPE_CHECKING:
-    from fmskit.models.bilge.stw import Trace
+    from fmskit.models.bilge.trace import Trace
 
 
 def windows_chart(trace: "Trace", iteration: int = 1) -> go.Figure:

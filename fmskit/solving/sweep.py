@@ -25,6 +25,9 @@ from fmskit.solving.checkpoint import Checkpoint
 from fmskit.solving.solve import DEFAULT_TIME_LIMIT, solve
 from fmskit.solving.variants import variant
 
+#: Keys in checkpoints must outlast the rewording of a bundled label.
+_FIRST_WORDING = {"fitted simulator": "fitted assumption: the vehicle starts at M3"}
+
 
 @dataclass(frozen=True)
 class _Point:
@@ -42,7 +45,10 @@ class _Point:
     def key(self) -> str:
         """Changes with anything that could change the answer."""
         arguments = {key: value for key, value in self.arguments.items() if key != "workers"}
-        facts = [json_form.document_of(self.problem), self.settings, arguments]
+        document = json_form.document_of(self.problem)
+        if caveat := _FIRST_WORDING.get(self.problem.caveat):
+            document["caveat"] = caveat
+        facts = [document, self.settings, arguments]
         return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
 
 

@@ -3,13 +3,13 @@
 from fmskit.loaders.bundled import bundled, dataset_rows
 from fmskit.models.hoists import model_sizes
 from fmskit.problem.hoist_line import HoistLine
-from fmskit.tables.cells import Row
+from fmskit.tables.cells import UNKNOWN, Cause, Row
 from fmskit.tables.experiment import Entries, Experiment, Recipe
 
-SIZES = (
-    "Unexplained in detail. The paper does not say which indices it generates. We count free "
-    "variables and rows of the "
-    "mended equations, with single choices fixed and the limits of 5 and 8 as bounds."
+SIZES = Cause(
+    "unknown",
+    "we found no way of indexing the equations that gives this count. Ours is of free variables "
+    "and of rows, with single choices fixed and the limits of 5 and 8 as bounds",
 )
 
 
@@ -23,14 +23,17 @@ def _table_3(experiment: Experiment) -> Entries:
     for printed, (name, result) in zip(rows, runs.items(), strict=True):
         assert isinstance(result.problem, HoistLine)
         row, proven = Row(name, printed), result.status == "optimal"
-        cause = "Unexplained." if proven else "Not proven within the time limit."
+        cause = UNKNOWN if proven else Cause("shown", "the run ended without a proof")
         yield row.compared("makespan", result.makespan if proven else None, cause)
         for kind, size in model_sizes(result.problem)["printed-milp"].items():
             yield row.compared(kind, size, SIZES)
         yield from (row.timed(result.seconds), result)
 
 
-_REMARK = "Our makespans and seconds are CP-SAT's, and proven. Our sizes are the paper's MILP's."
+_REMARK = (
+    "Our makespans and seconds are CP-SAT's, and proven. Our sizes are those of the paper's MILP, "
+    "with its X and Y as one variable."
+)
 RECIPES = {
     "aguirre-3": Recipe("Aguirre and others, table 3: no hoist, one and two", _table_3, _REMARK)
 }

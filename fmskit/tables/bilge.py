@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import permutations, product
 from operator import itemgetter
 
 from fmskit.loaders.bundled import bundled_shop, dataset_rows
@@ -12,20 +12,15 @@ from fmskit.models.bilge.operations import travel_ratio
 from fmskit.problem.result import Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, rounded
-from fmskit.tables.cells import Cell, Row, round_half_up
+from fmskit.tables.cells import UNKNOWN, Cause, Cell, Row, round_half_up
 from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 Results = dict[str, Result]
 
-TIES = (
-    "Unexplained. The thesis leaves ties and 'work remaining' open, and no one reading gives all "
-    "its cells."
-)
-PATH = (
-    "The STW heuristic's duals are degenerate and the thesis leaves ties open, so the search "
-    "takes another path."
-)
-FOLLOWS = "Follows from makespans that differ."
+TIES = Cause("suspected", "the thesis leaves ties and 'work remaining' open")
+PATH = Cause("suspected", "equally cheap routes and equally good arcs tie, and lead to other seeds")
+FOLLOWS = Cause("shown", "it is computed from makespans that differ")
+FITTED = "STW takes high-opportunity arcs first, which is a fitted reading."
 
 
 def _rows(experiment: Experiment, table: str) -> tuple[dict[str, Row], dict[str, Shop]]:
@@ -42,12 +37,13 @@ def _improvement(simple: Time | float, iterative: Time | float) -> float:
     return float(100 * (simple - iterative) / simple)
 
 
-def _makespan_cell(row: Row, column: str, ours: Result, optimum: Result, cause: str) -> Cell:
+def _makespan_cell(row: Row, column: str, ours: Result, optimum: Result, cause: Cause) -> Cell:
     """A printed makespan below a proven bound cannot be right."""
     if int(row.printed[column]) < (bound := optimum.bound or 0):
         proof = f"No schedule of {row.label} is shorter than {rounded(bound)}: that is proven."
         return row.judged(column, ours.makespan, "erratum", proof)
-    return row.compared(column, ours.makespan, cause)
+    result = {"best": "best simple", "iterative": "minimum makespan"}.get(column, column)
+    return row.compared(column, ours.makespan, cause).standing_for(f"{row.label} {result}")
 
 
 def _optimum(row: Row, optimum: Result, ours: Result | None = None) -> Entries:
@@ -60,18 +56,32 @@ def _optimum(row: Row, optimum: Result, ours: Result | None = None) -> Entries:
         yield row.added("gap %", round(float(100 * (_makespan(ours) / _makespan(optimum) - 1)), 1))
 
 
+def _one_wrong_mean_explains(name: str) -> bool:
+    """Whether one mean processing time gives all printed ratios of this problem's job set."""
+    sets = {row["name"]: row["job_set"] for row in dataset_rows("bilge/problems.csv")}
+    factors = [
+        [
+            travel_ratio(bundled_shop(row["problem"])) / (float(row["ratio"]) + d)
+            for d in (0.005, -0.005)
+        ]
+        for row in dataset_rows("bilge/table_8.1.csv")
+        if sets[row["problem"]] == sets[name]
+    ]
+    return max(least for least, _ in factors) < min(most for _, most in factors)
+
+
 def _ratio_cell(row: Row, shop: Shop) -> Cell:
-    cause = (
-        "Unexplained: the mean of the 20 travel times between stations over the mean processing "
-        "time gives most other rows."
-    )
     ours = round_half_up(travel_ratio(shop), 2)
-    return row.compared("ratio", ours, cause) if row.printed["ratio"] else row.added("ratio", ours)
+    if not row.printed["ratio"]:
+        return row.added("ratio", ours)
+    slip = Cause("suspected", "hand arithmetic, as one slightly wrong mean fits the whole job set")
+    cause = slip if _one_wrong_mean_explains(shop.name) else UNKNOWN
+    return row.compared("ratio", ours, cause).standing_for(f"{shop.name} ratio")
 
 
 def _improvement_cell(row: Row, simple: Result, iterative: Result) -> Cell:
-    ours = _improvement(_makespan(simple), _makespan(iterative))
-    return row.compared("improvement %", round_half_up(ours, 1), FOLLOWS)
+    ours = round_half_up(_improvement(_makespan(simple), _makespan(iterative)), 1)
+    return row.compared("improvement %", ours, FOLLOWS).standing_for(f"{simple.problem.name} gain")
 
 
 def _best(*runs: Results) -> Results:
@@ -96,15 +106,25 @@ def _table_8_2(experiment: Experiment) -> Entries:
         yield from _optimum(rows[name], optimum, runs["best"][name])
 
 
+def _conflict_runs(experiment: Experiment, shops: dict[str, Shop]) -> dict[str, Results]:
+    stw = partial(experiment.solve, shops, method="stw", seed_rule="conflict")
+    return {generator: stw(generator=generator) for generator in GENERATORS}
+
+
 def _minimum_makespan_runs(experiment: Experiment, shops: dict[str, Shop]) -> Results:
-    return _best(*(experiment.solve(shops, method="stw", generator=g) for g in GENERATORS[::-1]))
+    """Section 8.2: only with the generator that won under the conflict rule, or else non-delay."""
+    first = _conflict_runs(experiment, shops)
+    runs: Results = {}
+    for name, shop in shops.items():
+        winner = min(GENERATORS[::-1], key=lambda generator: _makespan(first[generator][name]))
+        runs |= experiment.solve({name: shop}, method="stw", generator=winner)
+    return runs
 
 
 def _table_8_3(experiment: Experiment) -> Entries:
     rows, shops = _rows(experiment, "8.3")
     simple = experiment.solve(shops, method="dispatch")
-    stw = partial(experiment.solve, method="stw")
-    runs = {f"conflict rule {g}": stw(shops, generator=g, seed_rule="conflict") for g in GENERATORS}
+    runs = {f"conflict rule {g}": own for g, own in _conflict_runs(experiment, shops).items()}
     best = runs["minimum makespan"] = _minimum_makespan_runs(experiment, shops)
     for name, optimum in experiment.solve(shops).items():
         row = rows[name]
@@ -129,8 +149,20 @@ def _table_8_4(experiment: Experiment) -> Entries:
         yield from (cell, *_optimum(row, optimum, best[name]))
 
 
+def _swapped(rows: dict[str, Row]) -> dict[str, str]:
+    """The problems of table 8.5 that have one another's results of table 8.3, with that other."""
+    earlier = {
+        row["problem"]: (row["minimum makespan"], row["improvement %"])
+        for row in dataset_rows("bilge/table_8.3.csv")
+    }
+    here = {n: (r.printed["iterative"], r.printed["improvement %"]) for n, r in rows.items()}
+    pairs = permutations(here.keys() & earlier.keys(), 2)
+    return {a: b for a, b in pairs if here[a] == earlier[b] != earlier[a] == here[b]}
+
+
 def _table_8_5(experiment: Experiment) -> Entries:
     rows, shops = _rows(experiment, "8.5")
+    swapped = _swapped(_rows(Experiment(), "8.5")[0])
     simple = experiment.solve(shops, method="dispatch")
     runs = experiment.solve(shops, method="stw", generator="non-delay")
     for name, optimum in experiment.solve(shops).items():
@@ -142,11 +174,14 @@ def _table_8_5(experiment: Experiment) -> Entries:
             kept = 1 - float(row.printed["improvement %"]) / 100
             implied = int(row.printed["best simple"]) * kept
             cell = replace(cell, note=f"{cell.note} Its own percentage implies {implied:.0f}.")
-        yield from (cell, _improvement_cell(row, simple[name], runs[name]))
+        for one in (cell, _improvement_cell(row, simple[name], runs[name])):
+            proof = f"This is table 8.3's result for {swapped.get(name)}: the two are swapped."
+            yield replace(one, verdict="erratum", note=proof, cause="") if name in swapped else one
         yield from _optimum(row, optimum, runs[name])
     if not experiment.only:
+        theirs = [float(rows[swapped.get(name, name)].printed["improvement %"]) for name in rows]
         ours = [_improvement(_makespan(simple[name]), _makespan(runs[name])) for name in shops]
-        yield from _t_test([float(row.printed["improvement %"]) for row in rows.values()], ours)
+        yield from _t_test(theirs, ours)
 
 
 def _t_test(theirs: list[float], ours: list[float]) -> Iterator[Cell]:
@@ -154,13 +189,14 @@ def _t_test(theirs: list[float], ours: list[float]) -> Iterator[Cell]:
     from scipy import stats
 
     (printed,), column = dataset_rows("bilge/table_8.5_test.csv"), "improvement %"
-    tests = [stats.ttest_rel(values[1::2], values[::2]) for values in (theirs, ours)]
-    implied, t = (round_half_up(float(test.statistic), 1) for test in tests)
-    row = Row("paired t-test: t", {column: printed["t"]})
-    erratum = row.judged(column, t, "erratum", f"The printed percentages give t = {implied}.")
-    yield row.compared(column, t, FOLLOWS) if implied == erratum.published else erratum
-    p = float(tests[1].pvalue)
-    yield Row("paired t-test: p").added(column, p, "Two-sided, on our percentages.")
+    their_test, test = (stats.ttest_rel(values[1::2], values[::2]) for values in (theirs, ours))
+    t, their_t = (round_half_up(float(one.statistic), 1) for one in (test, their_test))
+    remark = "From the printed percentages, with the swapped ones put back."
+    yield Row("t of the printed values", {column: printed["t"]}).compared(
+        column, their_t, remark=remark
+    )
+    yield Row("t of our run", {column: printed["t"]}).compared(column, t, FOLLOWS)
+    yield Row("p of our run").added(column, float(test.pvalue), "Two-sided.")
 
 
 RECIPES = {
@@ -175,14 +211,14 @@ RECIPES = {
     "bilge-8.3": Recipe(
         "Bilge, table 8.3: the iterative procedure",
         _table_8_3,
-        "'Minimum makespan' is the better of both generators under that seed rule. The gap is "
-        "that column's.",
+        f"{FITTED} As in the thesis, 'minimum makespan' uses only the generator that won under the "
+        "conflict rule; we take non-delay in a tie. The gap is that column's.",
     ),
-    "bilge-8.4": Recipe("Bilge, table 8.4: improvement by layout", _table_8_4),
+    "bilge-8.4": Recipe("Bilge, table 8.4: improvement by layout", _table_8_4, FITTED),
     "bilge-8.5": Recipe(
         "Bilge, table 8.5: the effect of the flow pattern",
         _table_8_5,
         "A name that ends in A has two machines exchanged. The iterative procedure uses the "
-        "non-delay generator here.",
+        f"non-delay generator here. {FITTED}",
     ),
 }

@@ -2,19 +2,29 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
 from fmskit.problem.result import Result
 from fmskit.problem.times import plain
 
-Verdict = Literal["match", "differs", "erratum", "stand-in", "not comparable"]
-VERDICTS: tuple[Verdict, ...] = ("match", "differs", "erratum", "stand-in", "not comparable")
+Verdict = Literal["match", "differs", "erratum", "input", "stand-in", "not comparable"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 Value = int | float | str | None
 Computed = Value | Fraction
 NOT_PRINTED = "Not in the paper."
+
+
+class Cause(NamedTuple):
+    """Why a value differs: ``shown`` by a computation, only ``suspected``, or ``unknown``."""
+
+    certainty: Literal["shown", "suspected", "unknown"]
+    text: str = ""
+
+
+UNKNOWN = Cause("unknown")
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,14 @@ class Cell:
     computed: Value
     verdict: Verdict
     note: str = ""
+    #: For a difference, how certain its cause is.
+    cause: str = ""
+    #: Names a result that is printed in several places, so that it can be counted once.
+    result: str = ""
+
+    def standing_for(self, result: str) -> "Cell":
+        """The cell as one of the places in which that result is printed."""
+        return replace(self, result=result)
 
 
 def _number(printed: str) -> Value:
@@ -65,12 +83,17 @@ class Row:
         return self.judged(column, round(seconds, 1), "not comparable", note)
 
     def compared(
-        self, column: str, computed: Computed, cause: str = "Unexplained.", remark: str = ""
+        self, column: str, computed: Computed, cause: Cause = UNKNOWN, remark: str = ""
     ) -> Cell:
         """A match, or else a difference with its ``cause``. ``remark`` stands with either."""
         if _number(self.printed[column]) == _plain(computed):
             return self.judged(column, computed, "match", remark)
-        return self.judged(column, computed, "differs", f"{cause} {remark}".strip())
+        why = f"Cause {cause.certainty}{': ' * bool(cause.text)}{cause.text}. {remark}".strip()
+        return replace(self.judged(column, computed, "differs", why), cause=cause.certainty)
+
+    def copied(self, column: str, note: str) -> Cell:
+        """A printed value that we only take over, and so cannot test."""
+        return self.judged(column, _number(self.printed[column]), "input", note)
 
 
 def round_half_up(value: float, decimals: int) -> float:

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 from functools import partial
 
 from fmskit.loaders.bundled import bundled_shop, dataset_rows
-from fmskit.models.lacomme.branch_and_bound import SearchTree, branch_and_bound
+from fmskit.models.lacomme.branch_and_bound import SearchTree, branch_and_bound, fewest_nodes
 from fmskit.problem.result import Result, Status
-from fmskit.tables.cells import Cell, Row
+from fmskit.tables.cells import UNKNOWN, Cause, Cell, Row
 from fmskit.tables.experiment import Entries, Experiment, Recipe
 
-FITTED = "Rests on a fitted assumption: the vehicle starts at M3."
+FITTED = "Under our fitted simulator."
 REMARK = (
-    "The paper does not give its simulator. Our rules were fitted on the rows with 10 jobs, "
-    "and so was the vehicle's start at M3, "
-    "which adds 8 to every makespan. The rows with 12 jobs then matched with the cyclic job mix."
+    "The paper does not give its simulator. Ours is fitted: its rules, its handling time and the "
+    "vehicle's start at M3 were chosen on the rows with 10 jobs, and those with 12 then matched. "
+    "Children are taken by rising prefix makespan, which is fitted to table 4. The floor is the "
+    "fewest nodes that any branching order could generate with the printed bounds."
 )
-COUNTS = (
-    "Unexplained in detail. The paper gives neither its branching order nor what it counts "
-    "as a node, and its equal counts "
-    "at N = 6 and 8 hint that it used the larger of both bounds. We use each bound as "
-    "printed, in type order."
+OUT_OF_REACH = Cause(
+    "shown",
+    "the printed total of nodes lies below the floor, so under our fitted simulator no search "
+    "with the printed bounds gives the printed counts",
 )
 UNFINISHED = "The search was stopped at its time limit."
 
@@ -30,7 +30,7 @@ def _name(row: dict[str, str]) -> str:
 
 def _tree(experiment: Experiment, name: str, bound: str) -> SearchTree:
     limit, shop = experiment.time_limit or 600, bundled_shop(name)
-    search = partial(branch_and_bound, shop, bound, limit, experiment.progress)
+    search = partial(branch_and_bound, shop, bound, limit, experiment.progress, order="makespan")
     return experiment.once((name, bound), search)
 
 
@@ -41,10 +41,23 @@ def _result(tree: SearchTree) -> Iterator[Result]:
         yield Result(best.shop, "branch and bound", status, *facts, value=best.makespan)
 
 
-def _count(row: Row, column: str, count: int, tree: SearchTree) -> Cell:
-    if not tree.finished:
+def _floor(experiment: Experiment, name: str) -> int | None:
+    best = experiment.solve({name: bundled_shop(name)}, method="sequence")[name]
+    if best.status != "optimal":
+        return None
+    return experiment.once(name, partial(fewest_nodes, bundled_shop(name), best.makespan or 0))
+
+
+def _count(
+    experiment: Experiment, name: str, bound: str, row: Row, column: str, count: int
+) -> Cell:
+    """A count of nodes. The floor explains a difference if it lies above the printed total."""
+    if not _tree(experiment, name, bound).finished:
         return row.judged(column, count, "not comparable", UNFINISHED)
-    return row.compared(column, count, COUNTS)
+    totals = dataset_rows(f"lacomme/table_{1 if bound == 'LB2' else 2}.csv")
+    total = next(int(printed["generated"]) for printed in totals if _name(printed) == name)
+    cause = OUT_OF_REACH if total < (_floor(experiment, name) or 0) else UNKNOWN
+    return row.compared(column, count, cause).standing_for(f"{name} {bound} {column}")
 
 
 def _rows(experiment: Experiment, number: int) -> dict[str, Row]:
@@ -57,10 +70,13 @@ def _searches(number: int, bound: str, experiment: Experiment) -> Entries:
     fast = experiment.solve({name: bundled_shop(name) for name in rows}, method="sequence")
     for name, row in rows.items():
         tree, merged = _tree(experiment, name, bound), fast[name]
-        found = (tree.makespan, "Unexplained.") if tree.finished else (None, UNFINISHED)
-        yield row.compared("makespan", *found, remark=FITTED)
-        yield _count(row, "generated", tree.generated, tree)
-        yield _count(row, "pruned", tree.pruned, tree)
+        found = (
+            (tree.makespan, UNKNOWN) if tree.finished else (None, Cause("shown", "time ran out"))
+        )
+        yield row.compared("makespan", *found, remark=FITTED).standing_for(f"{name} optimum")
+        yield _count(experiment, name, bound, row, "generated", tree.generated)
+        yield row.added("floor", _floor(experiment, name), FITTED)
+        yield _count(experiment, name, bound, row, "pruned", tree.pruned)
         yield row.timed(tree.seconds)
         yield row.added("merged search", merged.makespan if merged.gap == 0 else None, FITTED)
         yield from (row.added("its seconds", round(merged.seconds, 1)), merged)
@@ -68,18 +84,21 @@ def _searches(number: int, bound: str, experiment: Experiment) -> Entries:
 
 
 def _table_3(experiment: Experiment) -> Entries:
-    trees = {bound: _tree(experiment, "lacomme-n12-N4", bound) for bound in ("LB2", "LB1")}
+    """The paper's level k has k - 1 jobs scheduled. The zeros of one column are one result."""
+    name = "lacomme-n12-N4"
+    trees = {bound: _tree(experiment, name, bound) for bound in ("LB2", "LB1")}
     for printed in dataset_rows("lacomme/table_3.csv"):
-        row, level = Row(f"level {printed['level']}", printed), int(printed["level"])
-        yield from (_count(row, b, tree.pruned_by_level[level], tree) for b, tree in trees.items())
+        row, jobs = Row(f"level {printed['level']}", printed), int(printed["level"]) - 1
+        for bound, tree in trees.items():
+            yield _count(experiment, name, bound, row, bound, tree.pruned_by_level[jobs])
     yield from (result for tree in trees.values() for result in _result(tree))
 
 
 def _table_4(experiment: Experiment) -> Entries:
     for name, row in _rows(experiment, 4).items():
         tree = _tree(experiment, name, "LB2")
-        yield _count(row, "generated", tree.generated, tree)
-        yield _count(row, "found at", tree.found_at, tree)
+        for column, count in (("generated", tree.generated), ("found at", tree.found_at)):
+            yield _count(experiment, name, "LB2", row, column, count)
         yield from _result(tree)
 
 

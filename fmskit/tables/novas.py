@@ -14,6 +14,7 @@ from fmskit.tables.cells import Row, round_half_up
 from fmskit.tables.experiment import Entries, Experiment, Recipe
 
 STAND_IN = "Computed on stand-in data. The printed value is for data that are not available."
+_SIZES = "Our CP-SAT model of the stand-in, beside the paper's ILOG model of its own data."
 OURS = "On stand-in data."
 REMARK = (
     "The paper's processing and tool data are not available. Our values are for generated "
@@ -37,8 +38,9 @@ def _table_2(_: Experiment) -> Entries:
         for printed in dataset_rows("novas/table_2.csv"):
             label = f"{speed} m/min, from {printed['from']}"
             row = Row(label, printed if speed == SPEEDS[0] else {})
-            make = row.compared if row.printed else row.added
-            yield from (make(to, shop.loaded_time(printed["from"], to)) for to in shop.stations)
+            for to in shop.stations:
+                scaled = row.added(to, shop.loaded_time(printed["from"], to))
+                yield row.copied(to, "The shops' travel times.") if row.printed else scaled
 
 
 def _tp(_: Experiment) -> Entries:
@@ -56,6 +58,8 @@ def _runs(experiment: Experiment, level: int) -> tuple[list[dict[str, str]], Run
 
 
 def _scenario(level: int, experiment: Experiment) -> Entries:
+    from fmskit.models.cp import shop as cp
+
     rows, runs = _runs(experiment, level)
     for printed, ((name, speed), result) in zip(rows, runs.items(), strict=True):
         row, schedule = Row(f"{name}, tp {printed['tp']}", printed), result.require_schedule()
@@ -68,6 +72,11 @@ def _scenario(level: int, experiment: Experiment) -> Entries:
         yield from (row.judged(c, ours[c], "stand-in", STAND_IN) for c in ours if c in printed)
         yield from (row.timed(result.seconds), row.added("bound", result.bound, OURS))
         yield from (row.added("m/min", speed), result)
+    sizes = (row for row in dataset_rows("novas/model_sizes.csv") if row["scenario"] == str(level))
+    for printed in (row for row in sizes if (row["problem"], SPEEDS[0]) in runs):
+        model = cp.build_model(scenario(bundled_shop(printed["problem"]), level)).model.proto
+        for column, size in (("variables", model.variables), ("constraints", model.constraints)):
+            yield Row(printed["problem"], printed).judged(column, len(size), "stand-in", _SIZES)
 
 
 def _table_5(experiment: Experiment) -> Entries:
@@ -118,14 +127,35 @@ def _claims(experiment: Experiment) -> Entries:
         }
         yield from (Row(name).judged(*outcome, "stand-in", OURS) for outcome in outcomes.items())
         yield from (none, fast)
+        for printed in (row for row in dataset_rows("novas/extreme.csv") if row["problem"] == name):
+            for column, result in zip([*printed][1:], (none, fast), strict=True):
+                yield Row(f"{name}, section 4.2", printed).judged(
+                    column, result.makespan, "stand-in", STAND_IN
+                )
+
+
+def _limits(experiment: Experiment) -> Entries:
+    """A limit binds if the optimum falls without it. P3 and P5 take too long to prove."""
+    names = experiment.chosen(
+        ({"name": n} for n in ("P1", "P2", "P4", "P1-tight")), itemgetter("name")
+    )
+    for name in (row["name"] for row in names):
+        shop = bundled_shop(name)
+        shops = {
+            "optimum": shop,
+            "without the magazine limit": shop.with_settings(magazine_slots=None),
+            "without the buffer limit": shop.with_buffers(input=None),
+        }
+        for column, result in experiment.solve(shops).items():
+            proven = result.makespan if result.status == "optimal" else None
+            yield from (Row(name).judged(column, proven, "stand-in", OURS), result)
 
 
 RECIPES = {
     "novas-2": Recipe(
         "Novas and Henning, table 2: loaded travel times in seconds",
         _table_2,
-        "The times at 40 m/min are input, so their match only shows that the shops carry them. "
-        "The other speeds are scaled exactly.",
+        "The times at 40 m/min are input. The other speeds are scaled exactly.",
     ),
     **{
         f"novas-{level + 2}": Recipe(
@@ -146,6 +176,12 @@ RECIPES = {
         _tp,
         "The mean of all 36 cells of table 2, over the paper's mean processing time of 85 s. "
         "Section 4.1 lists the speeds in the wrong order.",
+    ),
+    "novas-limits": Recipe(
+        "Which limits bind on the stand-ins, in scenario 2 at 40 m/min",
+        _limits,
+        "Magazines and buffers never bind on the stand-ins that we tried. P1-tight is P1 with "
+        "magazines of 18 slots and no input buffers, chosen so that both do.",
     ),
     "novas-claims": Recipe(
         "Novas and Henning's claims, tested on stand-ins",

@@ -7,17 +7,18 @@ from html import escape
 import pandas as pd
 
 from fmskit.problem.display import NO_MATH
-from fmskit.tables.cells import NOT_PRINTED, Cell, TableData, Value
+from fmskit.tables.cells import NOT_PRINTED, VERDICTS, Cell, TableData, Value
 
 # Tints that read on light and dark pages, and signs for those who cannot tell them apart.
 _TINTS = {
     "match": "rgba(0,158,115,0.20)",
     "differs": "rgba(230,159,0,0.28)",
     "erratum": "rgba(204,60,120,0.32)",
+    "input": "rgba(125,132,140,0.15)",
     "stand-in": "rgba(86,180,233,0.20)",
     "not comparable": "transparent",
 }
-_SIGNS = {"match": "=", "differs": "≠", "erratum": "!", "stand-in": "~", "not comparable": "·"}
+_SIGNS = dict(zip(VERDICTS, "=≠!→~·", strict=True))
 _EDGE = "border-left:1px solid rgba(125,132,140,0.4);"
 _LATEX = {
     "\\": r"\textbackslash{}",

@@ -16,14 +16,12 @@ class Table(TableData):
     def rows(self) -> list[dict[str, Value]]:
         """One dictionary for each cell. The notes of a recorded run say that it is one."""
         origin = f" {self.recorded}" if self.recorded else ""
-        return [
-            {"table": self.name} | asdict(c) | {"note": (c.note + origin).strip()}
-            for c in self.cells
-        ]
+        rows = (asdict(cell) | {"note": (cell.note + origin).strip()} for cell in self.cells)
+        return [{"table": self.name} | {k: row[k] for k in row if k != "result"} for row in rows]
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The tidy form: table, row, column, published, computed, verdict and note."""
+        """The tidy form: table, row, column, published, computed, verdict, note and cause."""
         return pd.DataFrame(self.rows(), dtype=object)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import ipywidgets as widgets
 
 from fmskit.models import novas
-from fmskit.models.bilge.stw import Trace
+from fmskit.models.bilge.trace import Trace
 from fmskit.models.lacomme.simulator import DISPATCH_RULES, simulate
 from fmskit.plotting.time_windows import windows_chart
 from fmskit.plotting.timeline import gantt

@@ -10,13 +10,14 @@ import numpy as np
 from fmskit.problem.times import Time
 
 Arc = tuple[int, int]
+Routes = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
 class FixedSolution:
     """The cheapest routes that cover all trips, and the duals of each trip's two constraints."""
 
-    routes: tuple[tuple[int, ...], ...]
+    routes: Routes
     cost: Time
     leaving: Mapping[int, float]
     entering: Mapping[int, float]
@@ -70,3 +71,19 @@ def cheapest_routes(
     leaving = dict(zip(trips, duals[:count], strict=True))
     entering = dict(zip(trips, duals[count:], strict=True))
     return FixedSolution(tuple(routes), cost, leaving, entering)
+
+
+def highest_opportunity_cost(
+    trips: list[int], arcs: Mapping[Arc, Time], vehicle_cost: Time, arc: Arc, cost: Time
+) -> float:
+    """The most that a missing arc's opportunity cost can be under any optimal duals."""
+    solver = highspy.Highs()
+    solver.silent()
+    most = float(vehicle_cost) / 2
+    leaving, entering = ({i: solver.addVariable(-np.inf, most) for i in trips} for _ in range(2))
+    for (first, second), takes in arcs.items():
+        solver.addConstr(leaving[first] + entering[second] <= float(takes))
+    optimum = float(cheapest_routes(trips, arcs, vehicle_cost).cost)
+    solver.addConstr(solver.qsum([*leaving.values(), *entering.values()]) == optimum)
+    solver.minimize(leaving[arc[0]] + entering[arc[1]])
+    return cost - solver.getObjectiveValue()

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fmskit.models.bilge import generation
 from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup, machine_schedule
-from fmskit.models.bilge.stw import Trace, slide_windows
+from fmskit.models.bilge.stw import READINGS, slide_windows
+from fmskit.models.bilge.trace import Trace
 from fmskit.models.common.restrictions import refuse_special_rules
 from fmskit.models.common.run import Run
 from fmskit.problem import fields
@@ -67,7 +68,12 @@ def _neighbour_delays(seed: MachineSchedule) -> Iterator[tuple[str, int, Time]]:
 
 
 def _traces(
-    shop: Shop, generator: str, seed_rule: str, iterations: int, cancelled: Callable[[], bool]
+    shop: Shop,
+    generator: str,
+    seed_rule: str,
+    iterations: int,
+    reading: str,
+    cancelled: Callable[[], bool] = bool,
 ) -> Iterator[Trace]:
     rule = PAIRED_RULE[fields.member(generator, PAIRED_RULE, "generator", "generator")]
     by_conflict = fields.member(seed_rule, SEED_RULES, "seed rule", "seed_rule") == "conflict"
@@ -79,7 +85,7 @@ def _traces(
         if not pool or cancelled():
             return
         seed = min(pool, key=lambda c: (-c.conflicts * by_conflict, c.schedule.makespan))
-        yield (trace := slide_windows(seed.schedule, upper_bound, cancelled))
+        yield (trace := slide_windows(seed.schedule, upper_bound, cancelled, reading=reading))
         if trace.schedule:
             upper_bound = min(upper_bound, trace.schedule.makespan)
         for machine, operation, delay in _neighbour_delays(seed.schedule):
@@ -99,10 +105,14 @@ def iterate(
     seed_rule: str = "makespan",
     iterations: int = 15,
     cancelled: Callable[[], bool] = bool,
+    *,
+    reading: str = READINGS[0],
 ) -> Search:
-    """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict``
-    (rule 2)."""
-    traces = tuple(_traces(shop, generator, seed_rule, iterations, cancelled))
+    """Figure 6.1. The next seed has the least ``makespan`` (rule 1) or most ``conflict`` (rule 2).
+
+    ``reading`` is that of ``slide_windows``; the default is fitted.
+    """
+    traces = tuple(_traces(shop, generator, seed_rule, iterations, reading, cancelled))
     found = {n: trace.schedule for n, trace in enumerate(traces, start=1) if trace.schedule}
     if not found:
         return Search(traces, None, None)
@@ -116,6 +126,7 @@ def solve_stw(
     generator: str | None = None,
     seed_rule: str = "makespan",
     iterations: int = 15,
+    reading: str = READINGS[0],
 ) -> None:
     """The ``stw`` method: the better of the two generators, or the one named."""
     refuse_special_rules(shop, "stw")
@@ -128,7 +139,7 @@ def solve_stw(
     try:
         generation.solve_dispatch(shop, simple)
         for name in [generator] if generator else PAIRED_RULE:
-            for number, trace in enumerate(_traces(shop, name, seed_rule, iterations, bool), 1):
+            for number, trace in enumerate(_traces(shop, name, seed_rule, iterations, reading), 1):
                 if trace.schedule:
                     run.offer(trace.schedule, found_at=number)
     finally:

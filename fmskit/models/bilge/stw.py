@@ -3,83 +3,36 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import replace
+from itertools import chain, pairwise
 
 from fmskit.models.bilge import windows
 from fmskit.models.bilge.conditions import condition_a, condition_b
-from fmskit.models.bilge.fixed import Arc, FixedSolution, cheapest_routes
+from fmskit.models.bilge.fixed import Arc, FixedSolution, Routes, cheapest_routes
 from fmskit.models.bilge.generation import MachineSchedule, earliest_pickup
 from fmskit.models.bilge.operations import build_schedule
+from fmskit.models.bilge.trace import Iteration, Trace, Window
 from fmskit.models.bilge.windows import Network, Times
 from fmskit.models.common.run import in_time
+from fmskit.problem import fields
 from fmskit.problem.checker import checked
+from fmskit.problem.errors import InputError
 from fmskit.problem.schedule import Schedule
-from fmskit.problem.times import Time, plain
-
-if TYPE_CHECKING:
-    import pandas as pd
+from fmskit.problem.times import Time
 
 VEHICLE_COST = 2000
+#: Which arcs steps 3 to 5 try first. The first reading is fitted to the thesis's example.
+READINGS = ("high opportunity first", "section 5.5")
 
 
-class Window(NamedTuple):
-    """A trip at one iteration, with the columns of figure 5.2."""
-
-    veh: int
-    opr: int
-    ept: Time
-    lpt: Time
-    st: Time
-    comp: Time
-    lc: Time
-    eh: Time
-    lh: Time
+def _vehicle_cost(seed: MachineSchedule) -> int:
+    """One vehicle must outweigh all deadheading, in whatever unit the shop counts."""
+    longest = math.ceil(max(seed.deadheads.values(), default=0))
+    return max(VEHICLE_COST, 2 * len(seed.trips) * longest)
 
 
-@dataclass(frozen=True)
-class Iteration:
-    """One solution of the fixed problem, and the arc that was then brought in, if any."""
-
-    number: int
-    makespan: Time
-    cost: Time
-    routes: tuple[tuple[int, ...], ...]
-    windows: tuple[Window, ...]
-    arc: Arc | None
-    increase: Time
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        """The trips as in figure 5.2."""
-        import pandas as pd
-
-        return pd.DataFrame([map(plain, window) for window in self.windows], columns=Window._fields)
-
-
-@dataclass(frozen=True)
-class Trace:
-    """A whole run of the heuristic. ``schedule`` is ``None`` if it stopped at step 6."""
-
-    seed: MachineSchedule
-    iterations: tuple[Iteration, ...]
-    schedule: Schedule | None
-    conflicts: Mapping[str, int]
-
-    @property
-    def table(self) -> "pd.DataFrame":
-        """One row for each iteration."""
-        import pandas as pd
-
-        rows = (
-            [i.number, *map(plain, (i.makespan, len(i.routes), i.cost, i.increase)), i.arc or ""]
-            for i in self.iterations
-        )
-        columns = ["iteration", "makespan", "vehicles", "cost", "increase", "arc"]
-        return pd.DataFrame(rows, columns=columns).set_index("iteration")
-
-
-def _admissible_arcs(seed: MachineSchedule, starts: Mapping[int, Time]) -> dict[Arc, Time]:
+def admissible_arcs(seed: MachineSchedule, starts: Mapping[int, Time]) -> dict[Arc, Time]:
+    """The pairs of trips that one vehicle can make in turn, each with its cost."""
     ends = {i: starts[i] + seed.operations[i].trip for i in seed.trips}
     # Among trips that start together only the seed's order is allowed, or instant ones could loop.
     rank = {i: (starts[i], place) for place, i in enumerate(seed.order) if i in ends}
@@ -92,11 +45,7 @@ def _admissible_arcs(seed: MachineSchedule, starts: Mapping[int, Time]) -> dict[
 
 def fixed_problem(seed: MachineSchedule, starts: Mapping[int, Time]) -> FixedSolution:
     """The cheapest routes if trip i starts at ``starts[i]``: 2000 a vehicle, plus deadheading."""
-    # One vehicle must outweigh all deadheading, in whatever unit the shop counts.
-    vehicle_cost = max(
-        VEHICLE_COST, 2 * len(seed.trips) * math.ceil(max(seed.deadheads.values(), default=0))
-    )
-    return cheapest_routes(seed.trips, _admissible_arcs(seed, starts), vehicle_cost)
+    return cheapest_routes(seed.trips, admissible_arcs(seed, starts), _vehicle_cost(seed))
 
 
 class _Slack:
@@ -190,11 +139,16 @@ def slide_windows(
     seed: MachineSchedule,
     upper_bound: Time | float = math.inf,
     cancelled: Callable[[], bool] = bool,
+    *,
+    reading: str = READINGS[0],
 ) -> Trace:
     """The algorithm of section 5.5, with a record of every iteration.
 
+    By default it first tries the arcs that promise to save a vehicle, and the others only if none
+    of those links. That is a fitted reading; ``reading="section 5.5"`` takes all arcs alike.
     It always ends: the cost never rises, and an arc that is brought in stays until the cost falls.
     """
+    high_first = fields.member(reading, READINGS, "reading", "reading") == READINGS[0]
     times, makespan = _earliest_times(seed), seed.makespan
     iterations: list[Iteration] = []
     conflicts: Counter[str] = Counter()
@@ -206,15 +160,50 @@ def slide_windows(
         solved, choice = len(solution.routes) <= seed.shop.vehicles, None
         if not solved and not cancelled():
             costs = condition_a(seed, solution)
-            arcs = (a for a in condition_b(seed, solution, costs, conflicts) if a not in kept)
-            choice = _choose_arc(slack, {arc: costs[arc] for arc in arcs}, upper_bound - makespan)
+            threshold = -_vehicle_cost(seed) / 2 if high_first else 0
+            high = [arc for arc in costs if costs[arc] < threshold]
+            low = [arc for arc in costs if costs[arc] >= threshold]
+            # Section 6.2 counts the conflicts of high-opportunity pairs only.
+            for arcs, counted in ((high, conflicts), (low, Counter[str]())):
+                free = (a for a in condition_b(seed, solution, arcs, counted) if a not in kept)
+                if choice := _choose_arc(
+                    slack, {a: costs[a] for a in free}, upper_bound - makespan
+                ):
+                    break
         arc, increase = choice or (None, 0)
-        record = makespan, solution.cost, solution.routes, tuple(slack.windows()), arc, increase
-        iterations.append(Iteration(len(iterations) + 1, *record))
+        iterations.append(_recorded(len(iterations) + 1, slack, makespan, arc, increase))
         if arc is None:
             return Trace(seed, tuple(iterations), _schedule(slack) if solved else None, conflicts)
         kept.append(arc)
         times, makespan = slack.slid(arc), makespan + increase
+
+
+def replay(seed: MachineSchedule, steps: Iterable[tuple[Routes, Arc | None]]) -> Trace:
+    """A run in which each iteration's arc is forced, and its choice among the cheapest routes.
+
+    All else is computed: the costs, the rises of the makespan, and every sliding.
+    """
+    times, makespan = _earliest_times(seed), seed.makespan
+    iterations: list[Iteration] = []
+    for number, (routes, arc) in enumerate(steps, start=1):
+        starts = _part(times, "ST")
+        solution, arcs = fixed_problem(seed, starts), admissible_arcs(seed, starts)
+        links = (arcs.get(link, math.inf) for route in routes for link in pairwise(route))
+        cost = _vehicle_cost(seed) * len(routes) + sum(links)
+        if cost != solution.cost or sorted(chain(*routes)) != seed.trips:
+            raise InputError(f"iteration {number}: these routes are not among the cheapest")
+        slack = _Slack(seed, replace(solution, routes=routes), times, makespan, ())
+        increase = slack.shortfall(arc) if arc else 0
+        iterations.append(_recorded(number, slack, makespan, arc, increase))
+        if arc:
+            times, makespan = slack.slid(arc), makespan + increase
+    fits = len(slack.solution.routes) <= seed.shop.vehicles
+    return Trace(seed, tuple(iterations), _schedule(slack) if fits else None, {})
+
+
+def _recorded(number: int, slack: _Slack, makespan: Time, arc: Arc | None, rise: Time) -> Iteration:
+    cost, routes = slack.solution.cost, slack.solution.routes
+    return Iteration(number, makespan, cost, routes, tuple(slack.windows()), arc, rise)
 
 
 def _schedule(slack: _Slack) -> Schedule:

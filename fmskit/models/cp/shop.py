@@ -50,6 +50,17 @@ def solve_shop(shop: Shop, run: Run) -> None:
         run.rule_out(NO_LOADING)
 
 
+def build_model(
+    shop: Shop, objective: str = "makespan", latest: Time | None = None
+) -> ShopVariables:
+    """The variables, every rule, and the objective."""
+    v = ShopVariables(shop, latest)
+    for rule in RULES:
+        rule(v)
+    shop_rules.minimise(v, objective)
+    return v
+
+
 def improve(
     shop: Shop,
     run: Run,
@@ -63,10 +74,7 @@ def improve(
     """
     known, start = run.value, run.schedule
     ceiling = (below or known) if run.objective == "makespan" else None
-    v = ShopVariables(shop, ceiling)
-    for rule in RULES:
-        rule(v)
-    shop_rules.minimise(v, run.objective)
+    v = build_model(shop, run.objective, ceiling)
     if ceiling is not None:
         v.model.add(v.makespan < v.ticks(ceiling))
         v.model.add(v.makespan >= v.ticks(run.bound or 0))

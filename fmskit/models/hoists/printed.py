@@ -1,6 +1,6 @@
 """The paper's MILP, equation by equation. A task (i, s) is one number here.
 
-Five places need mending to be right; each is marked "Mended" below.
+Five places are mended, and each says why: three gaps, a convention, and a flaw of our scan.
 """
 
 from itertools import combinations, permutations
@@ -34,7 +34,8 @@ def build_printed(line: HoistLine) -> pyo.ConcreteModel:
     model.Pos = pyo.Var(
         [(t.number, r) for t in transfers for r in t.legs], domain=pyo.NonNegativeReals
     )
-    model.X, model.Y = (pyo.Var(pyo.Any, domain=pyo.Binary, dense=False) for _ in "XY")
+    # X and Y are one variable, as the paper's counts show: who is first in a unit came in first.
+    model.Y = pyo.Var(pyo.Any, domain=pyo.Binary, dense=False)
     model.K, model.seq_dep = (
         pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False) for _ in "KS"
     )
@@ -59,7 +60,7 @@ def build_printed(line: HoistLine) -> pyo.ConcreteModel:
 def _timing(m: pyo.ConcreteModel, transfers: list[Transfer]) -> None:
     """Equations 1, 4, 6 and 7.
 
-    Mended: 7 leaves out the free move, so nothing would make a hoist come from its home. It
+    A gap: 7 leaves out the free move, so nothing would make a hoist come from its home. It
     includes it here, and holds for every stage, as a second hoist starts at a later one.
     """
     for t in transfers:
@@ -74,7 +75,7 @@ def _timing(m: pyo.ConcreteModel, transfers: list[Transfer]) -> None:
 def _job_sequencing(m: pyo.ConcreteModel, line: HoistLine, transfers: list[Transfer]) -> None:
     """Equations 9 and 10.
 
-    Mended: they are left out for the first and last units, which have room for all.
+    A convention: the last stage has no transfer out, so the units with room for all are left out.
     """
     for earlier, later, units in shared.unit_rivals(line, transfers):
         a, b = later.number, earlier.number
@@ -82,17 +83,17 @@ def _job_sequencing(m: pyo.ConcreteModel, line: HoistLine, transfers: list[Trans
             apart = m.big_m * (2 - m.w[a, unit] - m.w[b, unit])
             m.rules.add(
                 m.Ts[a]
-                >= m.Tf[b] + m.loaded[a] + m.loaded[b + 1] - m.big_m * (1 - m.X[a, b]) - apart
+                >= m.Tf[b] + m.loaded[a] + m.loaded[b + 1] - m.big_m * (1 - m.Y[a, b]) - apart
             )
             m.rules.add(
-                m.Ts[b] >= m.Tf[a] + m.loaded[b] + m.loaded[a + 1] - m.big_m * m.X[a, b] - apart
+                m.Ts[b] >= m.Tf[a] + m.loaded[b] + m.loaded[a + 1] - m.big_m * m.Y[a, b] - apart
             )
 
 
 def _transfer_sequencing(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> None:
     """Equations 11 and 12.
 
-    Mended: they skip two transfers of one job, whose Y equations 13 to 18 still use. Here they
+    A gap: they skip two transfers of one job, whose Y equations 13 to 18 still use. Here they
     cover those too, with Y fixed by the order of the stages.
     """
     for earlier, later in in_time(combinations(own, 2)):
@@ -110,8 +111,8 @@ def _transfer_sequencing(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> N
 def _positions(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> None:
     """Equations 13 to 18: K is 0 just where one transfer directly follows the other.
 
-    Mended: 15 sums over all hoists. That leaves gaps between positions, and a gap spares the
-    free move. It counts this hoist's transfers only.
+    A flaw of our scan: the indices of 15 are garbled. Summed over all hoists it would leave gaps
+    between positions, and a gap spares the free move. It counts this hoist's transfers only.
     """
     for t in in_time(own):
         n = t.number
@@ -131,7 +132,7 @@ def _positions(m: pyo.ConcreteModel, r: str, own: list[Transfer]) -> None:
 def _free_moves(m: pyo.ConcreteModel, line: HoistLine, hoist: Hoist, own: list[Transfer]) -> None:
     """Equations 19 to 21.
 
-    Mended: in 21, a hoist that does not take the transfer has Pos = 0, which cancels one M_T
+    A gap: in 21, a hoist that does not take the transfer has Pos = 0, which cancels one M_T
     and would charge its way from home all the same. That term counts twice here.
     """
     r = hoist.name

@@ -3,13 +3,14 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fmskit.models.common.progress import progress_bar
 from fmskit.models.lacomme.bounds import Bound, lb1, lb2
 from fmskit.models.lacomme.job_types import cyclic_order, job_names
-from fmskit.models.lacomme.prefixes import Brancher
+from fmskit.models.lacomme.prefixes import Branch, Brancher
 from fmskit.models.lacomme.simulator import Simulation, simulate
 from fmskit.problem import fields
 from fmskit.problem.shop import Shop
@@ -37,6 +38,7 @@ class SearchTree:
 
     best: Simulation | None = None
     generated: int = 0
+    #: By the number k of jobs in the prefix, which the paper calls level k + 1.
     pruned_by_level: Counter[int] = field(default_factory=Counter)
     #: The number of the node that gave the best sequence; 0 is the cyclic start.
     found_at: int = 0
@@ -67,20 +69,63 @@ class SearchTree:
         )
 
 
+def _makespan(node: Branch) -> Time | float:
+    """H: the makespan of the prefix alone. One that deadlocks comes last."""
+    known = node.prefix and node.prefix.makespan
+    return math.inf if known is None else known
+
+
+def fewest_nodes(shop: Shop, optimum: Time) -> int:
+    """The floor: the nodes that every branching order must generate with LB1 and LB2.
+
+    It is a search that knows the optimum from the start, takes the larger bound, and prunes ties.
+    """
+    brancher = Brancher(shop)
+    counted: dict[object, int] = {}
+
+    def below(parent: Branch) -> int:
+        key = parent.jobs_left, parent.state, parent.now
+        if key not in counted:
+            counted[key] = (
+                sum(
+                    1 + below(child) if (p := child.prefix) and max(lb1(p), lb2(p)) < optimum else 1
+                    for child in brancher.children(parent)
+                )
+                if any(parent.jobs_left)
+                else 0
+            )
+        return counted[key]
+
+    return below(brancher.root)
+
+
 def branch_and_bound(
-    shop: Shop, bound: str | Bound = "LB2", time_limit: float = 600, progress: bool = True
+    shop: Shop,
+    bound: str | Bound = "LB2",
+    time_limit: float = 600,
+    progress: bool = True,
+    *,
+    order: str = "type",
 ) -> SearchTree:
     """Search all input sequences, pruning a prefix whose bound exceeds the best makespan so far.
 
-    ``bound`` is ``LB1``, ``LB2``, or a function from a ``Prefix`` to a number.
+    ``bound`` is ``LB1``, ``LB2``, or a function from a ``Prefix`` to a number. A node's
+    children are taken in the ``order`` of their ``type``, or of rising ``makespan`` (H), which
+    fits the paper's table 4. A complete sequence is a leaf, and never counts as pruned.
     """
+    by_makespan = fields.member(order, ("type", "makespan"), "order", "order") == "makespan"
     estimate = bound if callable(bound) else BOUNDS[fields.member(bound, BOUNDS, "bound", "bound")]
     started, brancher, tree = time.monotonic(), Brancher(shop), SearchTree()
     kinds, jobs = brancher.types, len(shop.jobs)
     best = tuple(cyclic_order(kinds))
     start = simulate(shop, job_names(kinds, best)).makespan
     upper_bound = math.inf if start is None else start
-    stack = [brancher.children(brancher.root)]
+
+    def children(parent: Branch) -> Iterator[Branch]:
+        made = brancher.children(parent)
+        return iter(sorted(made, key=_makespan)) if by_makespan else made
+
+    stack = [children(brancher.root)]
     with progress_bar(
         desc=shop.label, unit=" nodes", unit_scale=True, delay=3, disable=not progress
     ) as bar:
@@ -93,16 +138,16 @@ def branch_and_bound(
             is_leaf = len(types) == jobs
             known = None if found is None else found.makespan if is_leaf else estimate(found)
             value = math.inf if known is None else known
-            if known is None or value > upper_bound:
+            if is_leaf and value >= upper_bound:
+                fate = "tied" if known == upper_bound else "worse"
+            elif known is None or value > upper_bound:
                 fate = "pruned"
                 tree.pruned_by_level[len(types)] += 1
             elif not is_leaf:
                 fate = "branched"
-                stack.append(brancher.children(child))
-            elif value < upper_bound:
-                fate, best, upper_bound, tree.found_at = "improved", types, value, tree.generated
+                stack.append(children(child))
             else:
-                fate = "tied"
+                fate, best, upper_bound, tree.found_at = "improved", types, value, tree.generated
             if tree.generated <= _NODES_KEPT:
                 tree.nodes.append(Node(types, value, fate))
             if tree.generated % _NODES_BETWEEN_LOOKS == 0:
