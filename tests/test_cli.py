@@ -88,7 +88,16 @@ def test_reproduce_prints_one_object_a_cell_and_records(run):
     )
     cells = [json.loads(line) for line in output.splitlines()]
     assert status == 0 and len(cells) == 5
-    assert list(cells[0]) == ["table", "row", "column", "published", "computed", "verdict", "note"]
+    assert list(cells[0]) == [
+        "table",
+        "row",
+        "column",
+        "published",
+        "computed",
+        "verdict",
+        "note",
+        "cause",
+    ]
     assert Path("runs/novas-tp.json").exists() and r"\begin{tabular}" in Path("tp.tex").read_text()
 
 

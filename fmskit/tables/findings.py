@@ -80,13 +80,12 @@ def _lacomme(tables: Tables) -> Findings:
         _verdict(same == len(theirs), _FITTED_SIMULATOR),
     )
     saved, levels = 100 * (1 - two.generated / one.generated), tables["lacomme-3"].computed
-    first = {bound: (levels[bound] > 0).idxmax() for bound in ("LB2", "LB1")}
-    is_higher = (levels.LB2 > 0).argmax() < (levels.LB1 > 0).argmax()
+    high = levels.iloc[:-1].sum()  # a node pruned at the last level spares a single leaf
     yield (
         "LB2 generates fewer nodes than LB1, and prunes higher in the tree",
-        f"{saved.min():.0f} to {saved.max():.0f}% fewer. It prunes from {first['LB2']}, and LB1 "
-        f"from {first['LB1']}",
-        _verdict(saved.min() >= 0 and saved.max() > 0 and is_higher, _FITTED_SIMULATOR),
+        f"{saved.min():.0f} to {saved.max():.0f}% fewer. Above table 3's last level it prunes "
+        f"{high.LB2:,} nodes, and LB1 {high.LB1:,}",
+        _verdict(saved.min() >= 0 and high.LB2 > high.LB1, _FITTED_SIMULATOR),
     )
     excess = two["floor"] / theirs.generated
     yield (

@@ -64,7 +64,21 @@ def test_stw_stops_at_its_upper_bound(ex11):
 @pytest.mark.slow
 def test_the_iterative_procedure_is_as_good_as_the_thesis():
     runs = fmskit.sweep(list(THESIS_OPTIMA), method="stw", time_limit=600)
-    assert sum(THESIS_OPTIMA.values()) <= runs.makespan.sum() <= 2410
+    assert sum(THESIS_OPTIMA.values()) <= runs.makespan.sum() <= 2363
+
+
+@pytest.mark.parametrize(
+    ("reading", "iterations", "makespan"),
+    [("high opportunity first", 7, 104), ("section 5.5", 14, 108)],
+)
+def test_both_readings_on_the_thesiss_example(ex11, reading, iterations, makespan):
+    trace = bilge.slide_windows(bilge.machine_schedule(ex11), reading=reading)
+    assert (len(trace.iterations), trace.schedule.makespan) == (iterations, makespan)
+
+
+def test_no_optimal_duals_explain_the_printed_path():
+    cells = fmskit.reproduce("bilge-stw-example").cells
+    assert [c.computed for c in cells if "dual face" in c.note] == [0, -2]
 
 
 @pytest.mark.parametrize("name", ["EX11", "EX12", "EX13"])

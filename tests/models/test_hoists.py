@@ -1,7 +1,10 @@
+import pyomo.environ as pyo
 import pytest
 
 import fmskit
 from fmskit.models.hoists.one_by_one import one_by_one
+from fmskit.models.hoists.printed import build_printed
+from fmskit.models.hoists.sizes import model_sizes
 from fmskit.models.hoists.transfers import transfers_of
 from tests.support.examples import DATA, random_line
 
@@ -55,6 +58,25 @@ def test_a_loaded_transfer_may_beat_the_empty_move(method):
 def test_the_milps_on_whole_cases(name, method, makespan):
     result = fmskit.solve(fmskit.load(DATA / "cases" / f"{name}.json"), method, 600)
     assert (result.status, float(result.makespan)) == ("optimal", makespan)
+
+
+@pytest.mark.parametrize(("count", "binaries"), [(1, 670), (2, 340)])
+def test_the_printed_milp_has_the_papers_binaries(count, binaries):
+    sizes = model_sizes(fmskit.load(f"aircraft-{count}-hoists"))
+    assert sizes["printed-milp"]["binary"] == binaries
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("count", "optimum"), [(1, 161.2), (2, 160.05)])
+def test_the_printed_milp_reaches_the_optimum_in_cp_sats_order(count, optimum):
+    line = fmskit.load(f"aircraft-{count}-hoists")
+    model = build_printed(line)
+    arrival = {(task.job, task.step): task.start for task in fmskit.solve(line).schedule.tasks}
+    ends = {t.number: arrival[t.job, t.step] for t in transfers_of(line)}
+    for (later, earlier), follows in model.Y.items():
+        follows.fix(int(ends[later] > ends[earlier]))
+    pyo.SolverFactory("highs").solve(model)
+    assert model.MK.value == pytest.approx(optimum, abs=1e-3)
 
 
 def test_a_long_line_gets_a_schedule():

@@ -32,6 +32,12 @@ def test_the_tool_limits_bind_somewhere():
     assert fmskit.solve(with_copies(shop, None)).bound < fmskit.solve(shop).bound
 
 
+@pytest.mark.slow
+def test_magazines_and_buffers_both_bind_on_the_tight_variant():
+    optimum, *lifted = fmskit.reproduce("novas-limits", only=["P1-tight"]).computed.iloc[0]
+    assert len(lifted) == 2 and max(lifted) < optimum
+
+
 def test_each_level_of_realism_lengthens_the_optimum_and_copies_are_the_fewest():
     results = [fmskit.solve(novas.scenario(fmskit.load("P1"), level, 80)) for level in (0, 1, 2)]
     assert results[0].makespan < results[1].bound == results[1].makespan < results[2].bound

@@ -25,7 +25,7 @@ def test_the_gantt_chart_draws_everything_in_its_lane(crowded):
         len({bars[kind].marker.pattern.shape for kind in ("operation", "empty trip", "blocking")})
         == 3
     )
-    assert "fitted assumption" in figure.layout.title.text
+    assert "fitted simulator" in figure.layout.title.text
 
 
 def test_each_job_has_its_own_colour():

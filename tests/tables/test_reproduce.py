@@ -54,7 +54,11 @@ def test_errata_are_shown_by_proof():
     )
     table = fmskit.reproduce("bilge-8.5")
     errata = {(c.row, c.published): c.note for c in table.cells if c.verdict == "erratum"}
-    assert "implies 146" in errata["EX230A", 142] and "t = 4.8" in errata["paired t-test: t", 4.5]
+    assert "implies 146" in errata["EX230A", 142]
+    assert {row for row, _ in errata} == {"EX230A", "EX23", "EX32"}
+    assert [
+        c.verdict for c in table.cells if c.column == "improvement %" and c.computed == 4.5
+    ] == ["match"]
 
 
 @pytest.mark.slow
@@ -65,7 +69,7 @@ def test_quick_tables_of_the_other_papers():
     )
     assert list(fmskit.reproduce("aguirre-3").computed["makespan"]) == [157, 161.2, 160.05]
     row = fmskit.reproduce("lacomme-1", only=["lacomme-n10-N2"])
-    assert row.cells[0].verdict == "match" and "fitted assumption" in row.cells[0].note
+    assert row.cells[0].verdict == "match" and "fitted simulator" in row.cells[0].note
 
 
 def test_stand_ins_never_match_or_differ():
@@ -120,4 +124,33 @@ def test_the_docs_give_the_recorded_scoreboard():
     page, readme = (ROOT / "docs/scoreboard.md").read_text(), (ROOT / "README.md").read_text()
     for name, counts in board.iterrows():
         assert f"| {name} | {' | '.join(map(str, counts))} |" in page
-    assert f"| {' | '.join(map(str, board.loc['total']))} |" in readme
+    for row in tables.findings().to_numpy():
+        assert f"| {' | '.join(row)} |" in readme
+
+
+def test_the_replay_matches_and_counts_nothing_that_it_forces():
+    table = fmskit.reproduce("bilge-stw-replay")
+    assert table.counts["match"] >= 180 and not table.counts["differs"]
+    forced = [c for c in table.cells if c.column in ("arc", "vehicles", "veh")]
+    assert forced and {c.verdict for c in forced if c.published is not None} == {"input"}
+    assert "replay" in table.title.lower()
+
+
+def test_input_and_repeats_are_no_matches():
+    board = tables.scoreboard()
+    assert board.loc["novas-2", ["match", "input"]].tolist() == [0, 36]
+    assert board.loc[["lacomme-1", "lacomme-2", "lacomme-3"], "match"].tolist() == [8, 0, 2]
+
+
+def test_each_difference_says_how_well_its_cause_is_known():
+    causes = tables.causes()
+    assert set(causes[causes.verdict == "differs"].cause) == {"shown", "suspected", "unknown"}
+
+
+@pytest.mark.slow
+def test_lacommes_floor_lies_above_the_printed_total():
+    found = fmskit.reproduce("lacomme-4", only=["lacomme-n10-N2"])
+    assert cell(found, "n = 10, N = 2", "found at").computed == 10
+    table = fmskit.reproduce("lacomme-1", only=["lacomme-n10-N2"])
+    ours = table.computed.iloc[0]
+    assert table.published.generated.iloc[0] < ours["floor"] == 150_061 < ours.generated
