@@ -20,7 +20,8 @@ from fmskit.solving.solve import solve
 from fmskit.version import __version__
 
 if TYPE_CHECKING:
-    from fmskit.plotting.floor import animate
+    from fmskit.analysis.summary import summary
+    from fmskit.plotting.factory import animate, floor
     from fmskit.plotting.timeline import gantt
     from fmskit.solving.sweep import sweep
     from fmskit.tables.registry import reproduce
@@ -37,12 +38,14 @@ __all__ = [
     "animate",
     "check",
     "explore",
+    "floor",
     "gantt",
     "load",
     "load_schedule",
     "reproduce",
     "save",
     "solve",
+    "summary",
     "sweep",
 ]
 
@@ -50,8 +53,10 @@ __all__ = [
 _LAZY = {
     "animate": "plotting.floor",
     "explore": "widgets.explorer",
+    "floor": "plotting.floor",
     "gantt": "plotting.timeline",
     "reproduce": "tables.registry",
+    "summary": "analysis.summary",
     "sweep": "solving.sweep",
 }
 

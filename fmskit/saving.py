@@ -82,6 +82,11 @@ def _schedule_tables(thing: object, schedule: Schedule) -> "dict[str, pd.DataFra
     tables = {
         key: getattr(schedule, key) for key in ("operations", "trips", "waits", "tool_copies")
     }
+    if isinstance(thing, Result):
+        from fmskit.analysis.summary import summary
+
+        reasons = summary(thing)
+        tables, facts["reason"] = tables | reasons.flat_tables(), reasons.sentence
     stated = [item for item in facts.items() if item[1] != ""]
     tables["summary"] = pd.DataFrame(stated, columns=["key", "value"])
     return {title: table for title, table in tables.items() if len(table)}
@@ -106,13 +111,14 @@ def _events(schedule: Schedule) -> "pd.DataFrame":
 
 
 def _page(result: Result, schedule: Schedule) -> str:
+    from fmskit.plotting.shares import summary_chart
     from fmskit.plotting.style import embedded
     from fmskit.plotting.timeline import gantt
 
-    chart = embedded(gantt(result), library=True)
+    chart = embedded(gantt(result, critical=True), library=True) + embedded(summary_chart(result))
     tables = "".join(
         f"<h2>{title.replace('_', ' ').capitalize()}</h2>"
-        + table.astype(object).fillna("").to_html(index=False, border=0)
+        + table.round(4).astype(object).fillna("").to_html(index=False, border=0)
         for title, table in _schedule_tables(result, schedule).items()
     )
     style = "body{font:15px sans-serif;margin:2em}td,th{padding:2px 12px;text-align:left}"

@@ -10,7 +10,7 @@ from fmskit.loaders.json_form import located
 from fmskit.loaders.loading import load, load_schedule
 from fmskit.problem.checker import check
 from fmskit.problem.errors import InputError
-from fmskit.problem.result import Problem
+from fmskit.problem.result import Problem, Result
 from fmskit.problem.times import show
 from fmskit.saving import SCHEDULE_ENDINGS, ending_of, save
 from fmskit.solving.solve import solve
@@ -52,7 +52,7 @@ def solve_instances(options: Namespace) -> int:
             print(f"fmskit: {error}", file=sys.stderr)
             status = 2
             continue
-        print(json.dumps(result.row()) if options.json else result, flush=True)
+        print(_report(result, options), flush=True)
         if options.out and result.schedule:
             save(result, options.out, options.overwrite)
         elif options.out:
@@ -62,6 +62,18 @@ def solve_instances(options: Namespace) -> int:
         if result.interrupted:
             break
     return status
+
+
+def _report(result: Result, options: Namespace) -> str:
+    if not (options.summary and result.schedule):
+        return json.dumps(result.row()) if options.json else str(result)
+    from fmskit.analysis.summary import summary
+
+    facts = summary(result)
+    if not options.json:
+        return f"{result}\n\n{facts}"
+    tables = {key: table.to_dict("records") for key, table in facts.flat_tables().items()}
+    return json.dumps(result.row() | {"summary": tables | {"sentence": facts.sentence}})
 
 
 def check_schedule(options: Namespace) -> int:

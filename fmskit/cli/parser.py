@@ -40,6 +40,7 @@ def build_parser() -> ArgumentParser:
         "--objective", choices=OBJECTIVES, default="makespan", help="default: %(default)s"
     )
     solve.add_argument("--out", metavar="SCHEDULE", help="write it as .json, .csv, .xlsx or .html")
+    solve.add_argument("--summary", action="store_true", help="also say where the time goes")
     _run_flags(solve, DEFAULT_TIME_LIMIT)
     _instance_flags(solve)
 
@@ -68,7 +69,7 @@ def build_parser() -> ArgumentParser:
     template.add_argument(
         "target", nargs="?", default=".", help="a folder, or one .xlsx or .json file"
     )
-    template.add_argument("--kind", choices=("shop", "hoist_line"), default="shop")
+    template.add_argument("--kind", choices=("shop", "track", "hoist_line"), default="shop")
 
     handouts = command("handouts", course.handouts)
     handouts.add_argument(

@@ -11,6 +11,10 @@ from fmskit.problem.jobs import Job, Option
 from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import exact
+from fmskit.problem.track import Track, valid_track
+
+#: The track of each paper's instance files.
+_LAYOUTS = {"lacomme": "1", "novas": "novas"}
 
 
 def bundled_folder(name: str) -> Path:
@@ -46,8 +50,11 @@ def names() -> list[str]:
 def bundled(name: str) -> Problem:
     """A bundled instance by its exact name."""
     if name in _instance_files():
-        text = _instance_files()[name].read_text(encoding="utf-8")
-        return json_form.problem_from(json_form.parse(text, name), name)
+        path = _instance_files()[name]
+        document = json_form.parse(path.read_text(encoding="utf-8"), name)
+        if layout := _LAYOUTS.get(path.parts[-3]):
+            document["track"] = bundled_track(layout)
+        return json_form.problem_from(document, name)
     row = _thesis_problems()[name]
     layout = _thesis_data("layouts")[row["layout"]]
     process, travel = exact(row["process_factor"], name), exact(row["travel_factor"], name)
@@ -59,7 +66,23 @@ def bundled(name: str) -> Problem:
     source = "Bilge 1991, table {table}: job set {job_set}, layout {layout}".format(**row) + scaled
     matrix = tuple(tuple(time * travel for time in times) for times in layout)
     stations = ("LU", "M1", "M2", "M3", "M4")
-    return Shop(name=name, source=source, stations=stations, travel=matrix, vehicles=2, jobs=jobs)
+    track = bundled_track(row["layout"]).with_times(lambda time: time * travel)
+    return Shop(
+        name=name,
+        source=source,
+        stations=stations,
+        travel=matrix,
+        track=track,
+        vehicles=2,
+        jobs=jobs,
+    )
+
+
+@cache
+def bundled_track(layout: str) -> Track:
+    """Our reconstruction of a layout of the thesis, or of that of ``novas``."""
+    text = (bundled_folder("datasets") / "tracks.json").read_text("utf-8")
+    return valid_track(json_form.parse(text, "tracks")["tracks"][layout])
 
 
 def bundled_shop(name: str) -> Shop:

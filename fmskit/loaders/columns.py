@@ -10,11 +10,12 @@ from typing import TypeVar
 from fmskit.loaders.sheets import Row, Sheet
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
-from fmskit.problem.times import Time, brief
+from fmskit.problem.times import Time, brief, coordinate
 
 Value = TypeVar("Value")
 TITLE_ROWS = 30
 _REMARKS = re.compile(r"|unnamed.*|index|notes?|comments?|remarks?|description")
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _NO_LIMIT = ("", "none", "null", "no limit", "unlimited", "enough", "inf", "∞")
 
 
@@ -73,6 +74,16 @@ class Record:
         """A field as an exact time."""
         return self.sheet.time(self.row, self.columns[key], key)
 
+    def coordinate(self, key: str) -> Time:
+        """A field as an exact number of either sign."""
+        return self.sheet.time(self.row, self.columns[key], key, coordinate)
+
+    def truth(self, key: str) -> bool:
+        """A field that says yes or no. An empty one says no."""
+        return _TRUTHS[
+            fields.member(self.text(key).lower() or "no", _TRUTHS, "value", self.where(key))
+        ]
+
     def whole(self, key: str) -> int:
         """A field as a whole number."""
         if not isinstance(number := self.time(key), int):
@@ -122,6 +133,20 @@ def records(
         _refuse_spilled_cells(sheet, header, row)
         if any(sheet.text(row, column) for column in columns.values()):
             yield Record(sheet, row, columns)
+
+
+def named_records(
+    sheet: Sheet, required: tuple[str, ...], optional: tuple[str, ...] = ()
+) -> dict[str, Record]:
+    """The rows by the name in the first of their columns."""
+    rows: dict[str, Record] = {}
+    for row in records(sheet, required, optional):
+        name = row.name(required[0])
+        if rows.setdefault(name, row) is not row:
+            raise InputError(
+                f"{row.where(required[0])}: {brief(name)} stands twice; remove or rename one"
+            )
+    return rows
 
 
 def _refuse_spilled_cells(sheet: Sheet, header: Row, row: Row) -> None:

@@ -131,7 +131,11 @@ def dumps(document: Mapping[str, Any]) -> str:
         if isinstance(value, list) and value and isinstance(value[0], list | dict):
             return "[\n" + ",\n".join(f"    {line(row)}" for row in value) + "\n  ]"
         if isinstance(value, dict) and any(isinstance(row, list | dict) for row in value.values()):
-            rows = (f"    {line(key)}: {line(row)}" for key, row in value.items())
+            inner = {
+                k: block(row).replace("\n", "\n  ") if k == "segments" else line(row)
+                for k, row in value.items()
+            }
+            rows = (f"    {line(key)}: {row}" for key, row in inner.items())
             return "{\n" + ",\n".join(rows) + "\n  }"
         return line(value)
 

@@ -141,6 +141,7 @@ def _from_objects(source: Any, travel: Any, encoding: str | None) -> Problem:
     import pandas as pd
 
     from fmskit.loaders.sheets import frame_sheet
+    from fmskit.problem.frames import RECONSTRUCTED
 
     if isinstance(source, pd.DataFrame):
         source = {"operations": source}
@@ -152,7 +153,18 @@ def _from_objects(source: Any, travel: Any, encoding: str | None) -> Problem:
         _refuse_travel(travel, "the dictionary")
         return json_form.problem_from(source, "shop")
     sheets = {str(key): frame_sheet(frame, str(key)) for key, frame in source.items()}
-    return _from_sheets(sheets, travel, encoding, "the tables", "shop")
+    if not getattr(source.get("track_segments"), "attrs", {}).get(RECONSTRUCTED):
+        return _from_sheets(sheets, travel, encoding, "the tables", "shop")
+    # Whoever edits the tables of a bundled shop need not redraw our picture of its track.
+    try:
+        return _from_sheets(dict(sheets), travel, encoding, "the tables", "shop")
+    except InputError:
+        others = {key: sheet for key, sheet in sheets.items() if not key.startswith("track_")}
+        shop = _from_sheets(others, travel, encoding, "the tables", "shop")
+    warnings.warn(
+        "the tables: the reconstructed track no longer fits, and is left out", stacklevel=3
+    )
+    return shop
 
 
 def _from_sheets(sheets: dict, travel: Any, encoding: str | None, where: str, name: str) -> Problem:

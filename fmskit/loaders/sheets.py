@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -59,13 +59,15 @@ class Sheet:
             )
         return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
-    def time(self, row: Row, column: int, what: str) -> Time:
-        """A cell as an exact time, with a decimal point or a decimal comma."""
+    def time(
+        self, row: Row, column: int, what: str, read: Callable[[Any, str], Time] = duration
+    ) -> Time:
+        """A cell as an exact time, or what else ``read`` takes, with a decimal point or comma."""
         where, text = f"{self.where(row, column)}, {what}", self.text(row, column)
         if not text:
             raise InputError(f"{where}: is empty; fill in a number")
         if not isinstance(row.cells[column], str):
-            return duration(row.cells[column], where)
+            return read(row.cells[column], where)
         text = text.removeprefix("'")
         if unclear := _UNCLEAR.fullmatch(text):
             if unclear[1] != self._decimal_mark:
@@ -75,7 +77,7 @@ class Sheet:
                 )
         elif grouped := _GROUPED.fullmatch(text):
             text = text.replace(grouped[1], "")
-        return duration(re.sub(r"^([+-]?\d*),(\d+([eE][+-]?\d+)?)$", r"\1.\2", text), where)
+        return read(re.sub(r"^([+-]?\d*),(\d+([eE][+-]?\d+)?)$", r"\1.\2", text), where)
 
     @cached_property
     def _decimal_mark(self) -> str:

@@ -4,9 +4,18 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from fmskit.loaders.columns import Record, by_key, key_of, records, settings, steps_by_owner
+from fmskit.loaders.columns import (
+    Record,
+    by_key,
+    key_of,
+    named_records,
+    records,
+    settings,
+    steps_by_owner,
+)
 from fmskit.loaders.json_form import located
 from fmskit.loaders.sheets import Sheet
+from fmskit.loaders.track_table import read_track, track_stations
 from fmskit.loaders.travel_table import TravelTable
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
@@ -17,18 +26,22 @@ from fmskit.problem.line_data import Hoist, LineJob, Stage, valid_window
 from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 from fmskit.problem.shop_data import RETURN_TRIPS
-from fmskit.problem.times import Time, brief
+from fmskit.problem.times import Time
 
 OPERATION_COLUMNS = ("job", "step", "machine", "time")
 _SHOP_SHEETS = ("operations", "travel", "settings", "empty_travel", "tools")
 _LINE_SHEETS = ("recipes", "jobs", "units", "hoists", "settings")
-_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_TRACK_SHEETS = ("track_points", "track_segments")
 
 
 def read_tables(sheets: Mapping[str, Sheet], where: str, name: str) -> Problem:
     """A hoist line if there is a sheet of recipes, and a shop otherwise."""
     is_line = any(key_of(title).startswith("recipe") for title in sheets)
-    known, required = (_LINE_SHEETS, _LINE_SHEETS) if is_line else (_SHOP_SHEETS, _SHOP_SHEETS[:2])
+    has_track = any(key_of(title) in _TRACK_SHEETS and sheets[title].rows for title in sheets)
+    known = _LINE_SHEETS if is_line else _SHOP_SHEETS + _TRACK_SHEETS
+    required = (
+        _LINE_SHEETS if is_line else ("operations", *(_TRACK_SHEETS if has_track else ["travel"]))
+    )
     filled = (
         (title, sheet) for title, sheet in sheets.items() if sheet.rows or key_of(title) in required
     )
@@ -45,15 +58,17 @@ def _shop(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
     rows = list(records(sheets["operations"], OPERATION_COLUMNS, ("tool", "due")))
     if not rows:
         raise InputError(f"{sheets['operations'].name}: has no rows under its header")
-    travel = TravelTable(sheets["travel"])
-    stations = travel.stations({row.text("machine") for row in rows})
+    used = {row.text("machine") for row in rows}
+    travel = TravelTable(sheets["travel"]) if "travel" in sheets else None
+    layout = sheets["travel" if travel else "track_points"]
+    stations = travel.stations(used) if travel else track_stations(layout, used)
     tools = _tools(sheets["tools"]) if "tools" in sheets else _ample_tools(rows)
     machines = dict.fromkeys(stations[1:])
 
     def operation(alternatives: list[Record]) -> tuple[Option, ...]:
         options: dict[tuple[str, str | None], Option] = {}
         for row in alternatives:
-            machine = row.one_of("machine", machines, sheets["travel"].name)
+            machine = row.one_of("machine", machines, layout.name)
             tool = row.one_of("tool", tools, "the tools") if row.text("tool") else None
             if (machine, tool) in options:
                 raise InputError(
@@ -67,17 +82,17 @@ def _shop(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
         Job(job, tuple(map(operation, steps)), _due(steps))
         for job, steps in steps_by_owner(rows, "job").items()
     ]
-    given = settings(sheets.get("settings"), SHOP_SETTINGS)
-    return {
-        "stations": stations,
-        "travel": travel.matrix(stations),
-        "empty_travel": TravelTable(sheets["empty_travel"]).matrix(stations)
-        if "empty_travel" in sheets
-        else None,
-        "vehicles": 1,
-        "tools": tools,
-        "jobs": jobs,
-    } | {key: _shop_setting(key, row, stations) for key, row in given.items()}
+    given = settings(sheets.get("settings"), (*SHOP_SETTINGS, "track_caveat"))
+    shop: dict[str, Any] = {"stations": stations, "vehicles": 1, "tools": tools, "jobs": jobs}
+    caveat = given.pop("track_caveat", None)
+    if travel:
+        shop["travel"] = travel.matrix(stations)
+    if "empty_travel" in sheets:
+        shop["empty_travel"] = TravelTable(sheets["empty_travel"]).matrix(stations)
+    if "track_points" in sheets:
+        points, segments = (sheets[key] for key in _TRACK_SHEETS)
+        shop["track"] = read_track(points, segments, caveat.text("track_caveat") if caveat else "")
+    return shop | {key: _shop_setting(key, row, stations) for key, row in given.items()}
 
 
 def _due(steps: list[list[Record]]) -> Time | None:
@@ -89,26 +104,12 @@ def _due(steps: list[list[Record]]) -> Time | None:
     return next(iter(dues), None)
 
 
-def _named(
-    sheet: Sheet, required: tuple[str, ...], optional: tuple[str, ...] = ()
-) -> dict[str, Record]:
-    """The rows by the name in the first of their columns."""
-    rows: dict[str, Record] = {}
-    for row in records(sheet, required, optional):
-        name = row.name(required[0])
-        if rows.setdefault(name, row) is not row:
-            raise InputError(
-                f"{row.where(required[0])}: {brief(name)} stands twice; remove or rename one"
-            )
-    return rows
-
-
 def _tools(sheet: Sheet) -> dict[str, Tool]:
     return {
         name: Tool(
             row.time("life"), row.whole("slots") if row.text("slots") else 1, row.limit("copies")
         )
-        for name, row in _named(sheet, ("tool", "life"), ("slots", "copies")).items()
+        for name, row in named_records(sheet, ("tool", "life"), ("slots", "copies")).items()
     }
 
 
@@ -132,7 +133,7 @@ def _shop_setting(key: str, row: Record, stations: tuple[str, ...]) -> object:
     if key == "vehicle_start":
         return row.one_of(key, stations, "the travel table")
     if key == "pickup_at_once":
-        return _TRUTHS[fields.member(word, _TRUTHS, "value", row.where(key))]
+        return row.truth(key)
     if key == "return_trip":
         return fields.member(word, RETURN_TRIPS, "value", row.where(key))
     return row.text(key)
@@ -141,7 +142,7 @@ def _shop_setting(key: str, row: Record, stations: tuple[str, ...]) -> object:
 def _line(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
     units = {
         name: row.time("position")
-        for name, row in _named(sheets["units"], ("unit", "position")).items()
+        for name, row in named_records(sheets["units"], ("unit", "position")).items()
     }
 
     def unit(row: Record, key: str) -> str:
@@ -164,8 +165,8 @@ def _line(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
         return Stage(tuple(unit(row, "unit") for row in rows), *windows[0])
 
     steps = steps_by_owner(records(sheets["recipes"], RECIPE_COLUMNS), "recipe")
-    hoists = _named(sheets["hoists"], ("hoist", "first_unit", "last_unit", "home"))
-    jobs = _named(sheets["jobs"], ("job", "recipe"))
+    hoists = named_records(sheets["hoists"], ("hoist", "first_unit", "last_unit", "home"))
+    jobs = named_records(sheets["jobs"], ("job", "recipe"))
     given = settings(sheets["settings"], LINE_SETTINGS)
     for key in ("start", "empty_pace"):
         if key not in given:

@@ -12,7 +12,7 @@ from fmskit.problem.result import Problem
 
 
 def example(kind: str = "shop") -> Problem:
-    """The made-up ``shop`` or ``hoist_line`` of the templates."""
+    """The made-up ``shop``, ``track`` or ``hoist_line`` of the templates."""
     return load(bundled_folder("datasets") / "templates" / f"{kind}.json")
 
 
@@ -21,15 +21,12 @@ def write_template(target: FilePath, kind: str = "shop") -> list[Path]:
 
     Nothing is overwritten.
     """
-    problem, path = example(kind), Path(target)
-    tables = problem.tables()
-    forms: dict[str, str | bytes] = {
-        f"{kind}.xlsx": workbook_bytes(tables),
-        f"{kind}.json": json_form.dumps(json_form.document_of(problem)),
-    }
+    path, forms = Path(target), _forms(kind)
     if kind == "shop":
+        tables = example().tables()
         forms["operations.csv"] = csv_text(tables["operations"])
         forms["travel.csv"] = csv_text(tables["travel"], index=True)
+        forms |= _forms("track")
     if f"{kind}{path.suffix.lower()}" in forms:
         files = {path: forms[f"{kind}{path.suffix.lower()}"]}
     elif path.suffix.lower() == ".csv":
@@ -42,3 +39,10 @@ def write_template(target: FilePath, kind: str = "shop") -> list[Path]:
                 f"{file}: exists already, so nothing was written; choose another place"
             )
     return [disk.write_whole(file, content) for file, content in files.items()]
+
+
+def _forms(kind: str) -> dict[str, str | bytes]:
+    tables, document = example(kind).tables(), json_form.document_of(example(kind))
+    if "track" in document:  # its travel times follow from it
+        del tables["travel"], document["travel"]
+    return {f"{kind}.xlsx": workbook_bytes(tables), f"{kind}.json": json_form.dumps(document)}

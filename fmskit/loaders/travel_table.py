@@ -13,7 +13,7 @@ from fmskit.problem.shop_data import Matrix
 from fmskit.problem.times import Time, brief
 
 Place = TypeVar("Place", Row, int)
-_DEPOT_NAME = re.compile(r"l\W?u|load\W*unload|depot", re.IGNORECASE)
+DEPOT_NAME = re.compile(r"l\W?u|load\W*unload|depot", re.IGNORECASE)
 
 
 class TravelTable:
@@ -76,7 +76,7 @@ class TravelTable:
         used = {machine.casefold() for machine in machines}
         firsts = list(dict.fromkeys([next(iter(self.rows)), next(iter(self.columns))]))
         idle = [key for key in firsts if key not in used]
-        named = [key for key in self.rows if _DEPOT_NAME.fullmatch(key) and key not in used]
+        named = [key for key in self.rows if DEPOT_NAME.fullmatch(key) and key not in used]
         depots = named if len(named) == 1 and (len(idle) != 1 or len(firsts) > 1) else idle
         if len(depots) != 1:
             candidates = " or ".join(brief(self.rows[key][0]) for key in firsts)

@@ -54,6 +54,8 @@ def chart(
             **series,
         )
     styled(figure, _titled(frame, title or f"{y} against {x}"), x, y)
+    if not pd.api.types.is_numeric_dtype(frame[x]):
+        figure.update_xaxes(type="category")  # plotly would read a name such as 007 as a number
     return figure.update_layout(legend_title_text=text(by or ""), showlegend=by is not None)
 
 

@@ -1,115 +1,107 @@
-"""Where everything is on the floor at one moment of a schedule."""
+"""Where a shop's track and stations go on the page."""
 
-from collections import Counter
-from typing import NamedTuple
+import math
+from functools import cache
+from itertools import combinations, pairwise
 
 import numpy as np
 
-from fmskit.models.common.assemble import homes
-from fmskit.problem.hoist_line import HoistLine
-from fmskit.problem.result import Problem
-from fmskit.problem.schedule import Schedule, Trip
+from fmskit.plotting.sketch import Box, Point, between
 from fmskit.problem.shop import Shop
+from fmskit.problem.times import exact
+from fmskit.problem.track import Segment, Track
 
-Point = tuple[float, float]
-#: The distance between neighbouring parts in a buffer. The floor is about 20 wide and 10 high.
-PITCH = 0.55
-
-
-class Moment(NamedTuple):
-    """Each part's and each vehicle's place and state, and the machines that are blocked."""
-
-    parts: dict[str, tuple[Point, str]]
-    vehicles: dict[str, tuple[Point, str]]
-    blocked: set[str]
+#: In pixels: a station with its name and buffers, a vehicle, and the room for the track.
+STATION, VEHICLE, _ROOM = (136, 70), (46, 22), (600, 300)
+_MADE_UP = (
+    "no track given: the places are made up, and each arrow is a link that no detour explains"
+)
+_SIDES = ((0, 1), (0, -1), (-1, 0), (1, 0), (-1, 1), (1, 1), (-1, -1), (1, -1))
 
 
-def station_places(problem: Problem) -> dict[str, Point]:
-    """Units along their track; stations so that their distances resemble their travel times."""
-    if isinstance(problem, HoistLine):
-        track = problem.track
-        # A least gap keeps close units readable on a long track.
-        length = float(problem.units[track[-1]] - problem.units[track[0]]) or 1
-        spread = [
-            float(problem.units[u] - problem.units[track[0]]) / length + n / len(track)
-            for n, u in enumerate(track)
-        ]
-        return {
-            unit: (20 * x / (spread[-1] or 1), 0.0) for unit, x in zip(track, spread, strict=True)
-        }
-    return dict(zip(problem.stations, map(tuple, _scaled_layout(problem).tolist()), strict=True))
+def links_as_track(shop: Shop) -> Track:
+    """For a shop without a track: its stations in a ring, and only the links that it must have."""
+    times, names = np.array(shop.travel, float), shop.stations
+    detours = np.where(times > 0, times, np.inf)
+    needed = times > 0 if shop.vehicles else np.zeros(times.shape, bool)
+    for via in range(len(names)):
+        needed &= detours[:, [via]] + detours[[via], :] > times + 1e-9
+    needed |= (times == 0) & ~np.eye(len(names), dtype=bool) & (shop.vehicles > 0)
+    segments = []
+    for a, b in np.argwhere(needed).tolist():
+        both = bool(needed[b, a]) and shop.travel[a][b] == shop.travel[b][a]
+        if a < b or not both:
+            segments.append(Segment(names[a], names[b], shop.travel[a][b], both))
+    ring = [0]
+    while others := sorted(set(range(len(names))) - set(ring)):
+        ring.append(min(others, key=lambda station: times[ring[-1], station]))
+    # Two arcs with even steps upwards, so that no link runs through a third station.
+    rows = (len(ring) + 1) // 2
+    points = {}
+    for number, station in enumerate(ring):
+        side, row = (-1, number) if number < rows else (1, len(ring) - 1 - number)
+        level = row + 0.5 * (side > 0 and len(ring) % 2)
+        bulge = math.sqrt(1 - (2 * (level + 0.5) / rows - 1) ** 2)
+        place = round(side * 240 * bulge), round(level * max(90, 300 / rows))
+        points[names[station]] = exact(place[0], ""), exact(place[1], "")
+    return Track(points, tuple(segments), _MADE_UP if shop.vehicles else "no transport")
 
 
-def _scaled_layout(shop: Shop) -> np.ndarray:
-    """Stress majorisation (SMACOF) from a circle, on the quicker direction of each pair."""
-    times = np.array(shop.travel, float)
-    wanted = np.minimum(times, times.T)
-    count = len(wanted)
-    # Some distance between all keeps stations from covering one another.
-    wanted = (wanted / (wanted.max() or 1) + 0.3) * (1 - np.eye(count))
-    angles = np.pi - 2 * np.pi * np.arange(count) / count
-    points = np.column_stack([np.cos(angles), np.sin(angles)])
-    for _ in range(100):
-        pull = wanted / (np.linalg.norm(points[:, None] - points, axis=2) + 1e-9)
-        points = (np.diag(pull.sum(axis=1)) - pull) @ points / count
-    points = points @ np.linalg.svd(points)[2].T
-    points *= np.where(points[0] > 0, -1, 1)
-    points -= points.min(axis=0)
-    return points * [20, 10] / np.maximum(points.max(axis=0), 1e-6 + points.max() / 3)
+class FloorPlan:
+    """The track's points in pixels, and beside each station's a box that is in no one's way."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.track = track = shop.track or links_as_track(shop)
+        given = {name: (float(x), float(y)) for name, (x, y) in track.points.items()}
+        scale = _scale(given, shop.stations) if shop.track else 1
+        self.points: dict[str, Point] = {n: (scale * x, scale * y) for n, (x, y) in given.items()}
+        self._ways_from = cache(track.ways_from)
+        ends = ((self.points[s.origin], self.points[s.destination]) for s in track.segments[:200])
+        road = np.array([*self.points.values(), *(p for a, b in ends for p in _along(a, b))])
+        self.boxes: dict[str, Box] = {}
+        for station in shop.stations:
+            self.boxes[station] = self._best_box(self.points[station], road)
+
+    def _best_box(self, dock: Point, road: np.ndarray) -> Box:
+        reach = [(station + vehicle) / 2 for station, vehicle in zip(STATION, VEHICLE, strict=True)]
+        outwards = np.array(dock) - (road.min(axis=0) + road.max(axis=0)) / 2
+
+        def at(side: tuple[int, int]) -> Box:
+            x, y = (dock[axis] + side[axis] * (reach[axis] + 4) for axis in (0, 1))
+            return Box(x, y, *STATION)
+
+        def trouble(side: tuple[int, int]) -> tuple[int, int, bool, float]:
+            box = at(side)
+            on_road = (np.abs(road - box[:2]) < reach).all(axis=1).sum()
+            crowded = sum(box.touches(other) for other in self.boxes.values())
+            return crowded, on_road, all(side), -float(outwards @ side) * (1 + 2 * abs(side[1]))
+
+        return at(min(_SIDES, key=trouble))
+
+    def on_the_way(self, origin: str, destination: str, share: float) -> Point:
+        """Where a vehicle is after this share of its trip along the quickest way."""
+        ways, path = self._ways_from(origin), [destination]
+        while path[-1] != origin:
+            path.append(ways[path[-1]][1])
+        driven = share * float(ways[destination][0])
+        for a, b in pairwise(reversed(path)):
+            start, end = float(ways[a][0]), float(ways[b][0])
+            if start <= driven < end:
+                return between(self.points[a], self.points[b], (driven - start) / (end - start))
+        return self.points[destination]
 
 
-def moment(problem: Problem, schedule: Schedule, places: dict[str, Point], time: float) -> Moment:
-    """The floor at a time."""
-    lift = 1.6 if isinstance(problem, HoistLine) else -1.3
+def _scale(points: dict[str, Point], stations: tuple[str, ...]) -> float:
+    """Pixels to the track's unit: to fill the room, or more where stations would crowd."""
+    extents = np.ptp(np.array([*points.values()]), axis=0)
+    fitting = min(
+        (room / size for room, size in zip(_ROOM, extents, strict=True) if size), default=1
+    )
+    pairs = combinations((points[station] for station in stations), 2)
+    gaps = (max(abs(a[0] - b[0]) / STATION[0], abs(a[1] - b[1]) / STATION[1]) for a, b in pairs)
+    return float(min(max(fitting, 1.05 / min(filter(None, gaps), default=math.inf)), 4 * fitting))
 
-    def road(station: str) -> Point:
-        return places[station][0], places[station][1] + lift
 
-    def along(trip: Trip) -> Point:
-        share = (time - trip.start) / (trip.end - trip.start)
-        (x0, y0), (x1, y1) = road(trip.origin), road(trip.destination)
-        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
-
-    stands = homes(problem) | {
-        t.vehicle: t.destination for t in schedule.moves if t.vehicle and t.end <= time
-    }
-    crowd: Counter[object] = Counter()
-
-    def next_place(key: object) -> int:
-        crowd[key] += 1
-        return crowd[key] - 1
-
-    moving = [trip for trip in schedule.moves if trip.start <= time < trip.end]
-    on_the_way = {t.vehicle: (along(t), "loaded" if t.job else "empty") for t in moving}
-    vehicles = {
-        name: on_the_way.get(name)
-        or ((road(at)[0] + 1.6 * PITCH * next_place(("idle", at)), road(at)[1]), "idle")
-        for name, at in stands.items()
-    }
-    parts = {t.job: (along(t), f"on its way to {t.destination}") for t in moving if t.job}
-    parts |= {
-        t.job: (places[t.machine], f"step {t.step} on {t.machine}")
-        for t in schedule.tasks
-        if t.start <= time < t.end
-    }
-    blocked = set()
-    for wait in sorted(schedule.each_wait(), key=lambda wait: wait.start):
-        if wait.start <= time < wait.end:
-            side = {"input buffer": -1, "blocking": 0, "output buffer": 1}[wait.kind]
-            x, y = places[wait.machine]
-            parts[wait.job] = (
-                (x + side * (1.1 + PITCH * next_place((side, wait.machine))), y),
-                f"{wait.kind} at {wait.machine}",
-            )
-            blocked |= {wait.machine} if wait.kind == "blocking" else set()
-    start = problem.start if isinstance(problem, HoistLine) else problem.depot
-    delivered = {
-        trip.job: trip.destination for trip in schedule.moves if trip.job and trip.end <= time
-    }
-    for job in (job.name for job in problem.jobs if job.name not in parts):
-        at, state = (delivered[job], "finished") if job in delivered else (start, "not started")
-        row, column = divmod(next_place(("stored", at)), 3)
-        x, y = places[at]
-        y -= np.sign(lift) * (2.3 + 1.7 * PITCH * row)
-        parts[job] = (x + PITCH * (column - 1), y), state
-    return Moment(parts, vehicles, blocked)
+def _along(a: Point, b: Point) -> list[Point]:
+    steps = int(math.dist(a, b) / 20) + 1
+    return [between(a, b, step / steps) for step in range(steps)]

@@ -5,8 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from fmskit.analysis.subject import unpack
 from fmskit.plotting.style import DOTTED, INK, PALETTE, hover, styled, text, with_lanes
-from fmskit.plotting.timeline import unpack
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.schedule import Schedule

@@ -79,6 +79,13 @@ def styled(figure: go.Figure, title: str, x: str = "", y: str = "", height: int 
     return figure
 
 
+def with_subtitle(figure: go.Figure, words: str, top_margin: int) -> go.Figure:
+    """A line of plain text under the title."""
+    subtitle = {"text": text(words[:1].upper() + words[1:]), "font": {"size": 12, "color": INK}}
+    top = {"y": 1, "yanchor": "top", "pad": {"t": 22}}
+    return figure.update_layout(title=top | {"subtitle": subtitle}, margin_t=top_margin)
+
+
 def with_lanes(figure: go.Figure, names: Mapping[float, object]) -> go.Figure:
     """Make the y axis a list of named lanes from the top down, in which bars may overlap."""
     ticks = {"tickvals": [*names], "ticktext": [*map(text, names.values())]}

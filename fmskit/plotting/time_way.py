@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import plotly.graph_objects as go
 
+from fmskit.analysis.subject import unpack
 from fmskit.plotting.style import DOTTED, INK, hover, job_colours, segments, styled, text
-from fmskit.plotting.timeline import unpack
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result

@@ -3,18 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 
 import plotly.graph_objects as go
 
+from fmskit.analysis.chain import Link, critical_chain, in_words
+from fmskit.analysis.subject import unpack, valid
 from fmskit.plotting import style
 from fmskit.plotting.style import CLEAR, DOTTED, INK, text
-from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.schedule import Schedule, Task, Trip, Wait
 from fmskit.problem.times import Time, rounded
 
 _PATTERNS = {"blocking": "x", "empty trip": "/"}
+_CHAIN_COLOUR = "#E8112D"
+# About how wide the plot is, and how wide a bar must be for a label that lies flat or upright.
+_PLOT_PIXELS, _LABEL_PIXELS, _UPRIGHT_PIXELS = 850, 32, 16
+_JOBS_BESIDE, _JOBS_IN_LEGEND = 10, 60
 
 
 @dataclass
@@ -32,45 +39,67 @@ class Bar:
     width: float = 0.8
 
 
-def unpack(subject: Result | Problem, schedule: Schedule | None) -> tuple[Problem, Schedule, str]:
-    """The problem, schedule and title of a chart, from a result or a problem and its schedule."""
-    if isinstance(subject, Result):
-        problem, drawn, status = subject.problem, subject.require_schedule(), f" ({subject.status})"
-    elif isinstance(schedule, Schedule):
-        problem, drawn, status = subject, schedule, ""
-    else:
-        raise InputError("a chart needs a result, or a problem and then a schedule")
-    return problem, drawn, f"{problem.label}: makespan {rounded(drawn.makespan)}{status}"
-
-
-def gantt(subject: Result | Problem, schedule: Schedule | None = None) -> go.Figure:
+def gantt(
+    subject: Result | Problem, schedule: Schedule | None = None, *, critical: bool = False
+) -> go.Figure:
     """Draw a result, or a problem with a schedule: lanes for machines, buffers and vehicles.
 
     Each job has a colour. Empty trips are hatched grey, blocking is cross-hatched, and waits in
-    a buffer are thin and pale. A buffer has a lane if a part waits in it.
+    a buffer are thin and pale. A buffer has a lane if a part waits in it. ``critical`` outlines
+    the critical chain. A long schedule opens on its beginning, with a slider for the rest.
     """
-    problem, schedule, title = unpack(subject, schedule)
+    problem, schedule, title = (
+        valid(subject, schedule, "traced") if critical else unpack(subject, schedule)
+    )
     bars = [
         *map(_task_bar, schedule.tasks),
         *_wait_bars(schedule.each_wait()),
         *(_trip_bar(trip) for trip in schedule.moves if trip.vehicle),
     ]
-    lanes = _lanes(problem, bars)
-    colours = style.job_colours(
-        dict.fromkeys([*(j.name for j in problem.jobs), *(b.job or "" for b in bars)])
-    )
-    groups = defaultdict(list)
+    lanes, end = _lanes(problem, bars), float(schedule.makespan)
+    jobs = dict.fromkeys([*(job.name for job in problem.jobs), *(bar.job or "" for bar in bars)])
+    colours, groups = style.job_colours(jobs), defaultdict(list)
+    lengths = [float(task.end - task.start) for task in schedule.tasks if task.end > task.start]
+    typical = median(lengths or [end or 1])
+    is_crowded = typical * _PLOT_PIXELS < _LABEL_PIXELS * end
     for bar in bars:
+        bar.label = (bar.job or "") if is_crowded and bar.label else bar.label
         groups[bar.kind].append(bar)
-    traces = [_trace(kind, members, lanes, colours) for kind, members in groups.items()]
+    traces = [_trace(kind, own, lanes, colours, is_crowded) for kind, own in groups.items()]
     figure = go.Figure(traces + _legend(problem, colours, groups))
-    style.styled(figure, title, x="time", height=min(1400, 130 + 27 * max(len(lanes), 7)))
-    names = (f"{name} {kind}" if kind in ("in", "out") else name for kind, name in lanes)
+    height = 130 + (32 if is_crowded else 27) * max(len(lanes), 7)
+    if len(problem.jobs) > _JOBS_BESIDE:
+        height += 22 * (2 + min(len(problem.jobs), _JOBS_IN_LEGEND) // 10)
+        figure.update_legends(
+            orientation="h", yref="container", y=0, yanchor="bottom", font_size=11
+        )
+    style.styled(figure, title, x="time", height=min(1400, height))
     figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"}, xaxis_rangemode="tozero")
     figure.update_legends(itemclick=False, itemdoubleclick=False)
-    end = float(schedule.makespan)
+    if (readable := typical * _PLOT_PIXELS / _UPRIGHT_PIXELS) < 0.75 * end:
+        figure.update_xaxes(range=[0, readable], rangeslider={"visible": True, "thickness": 0.1})
     figure.add_shape(type="line", yref="paper", line=DOTTED, x0=end, x1=end, y0=0, y1=1)
+    if critical:
+        _mark_chain(figure, critical_chain(problem, schedule), lanes)
+    names = (f"{name} {kind}" if kind in ("in", "out") else name for kind, name in lanes)
     return style.with_lanes(figure, dict(enumerate(names)))
+
+
+def _mark_chain(figure: go.Figure, chain: list[Link], lanes: dict[tuple[str, str], int]) -> None:
+    """A frame round each link, and a line from each to the next."""
+    placed = []
+    for link in chain:
+        kinds = ("vehicle", "machine")[:: 1 if "trip" in link.kind else -1]
+        rows = (lanes[kind, link.place] for kind in kinds if (kind, link.place) in lanes)
+        placed.append((link.start, link.end, next(rows, 0)))
+    frames = [
+        [(a, y - 0.44), (b, y - 0.44), (b, y + 0.44), (a, y + 0.44), (a, y - 0.44)]
+        for a, b, y in placed
+    ]
+    joints = [[(end, y), (end, onward)] for (_, end, y), (_, _, onward) in pairwise(placed)]
+    line = {"color": _CHAIN_COLOUR, "width": 2.5}
+    figure.add_trace(style.segments([*frames, *joints], name="critical chain", line=line))
+    style.with_subtitle(figure, in_words(chain), 65)
 
 
 def _task_bar(task: Task) -> Bar:
@@ -140,12 +169,17 @@ def _marker(kind: str, colour: str | list[str]) -> dict[str, object]:
 
 
 def _trace(
-    kind: str, bars: list[Bar], lanes: dict[tuple[str, str], int], colours: dict[str, str]
+    kind: str,
+    bars: list[Bar],
+    lanes: dict[tuple[str, str], int],
+    colours: dict[str, str],
+    upright: bool,
 ) -> go.Bar:
     fills = [colours[bar.job] if bar.job else INK for bar in bars]
     return go.Bar(
         style.labelled_bars((bar.label for bar in bars), fills),
         name=kind,
+        textangle=-90 * upright,
         orientation="h",
         y=[lanes[bar.lane] for bar in bars],
         base=[float(bar.start) for bar in bars],
@@ -158,6 +192,9 @@ def _trace(
 
 
 def _legend(problem: Problem, colours: dict[str, str], kinds: Iterable[str]) -> list[go.Bar]:
-    keys = [(text(job.name), _marker("operation", colours[job.name])) for job in problem.jobs[:12]]
+    keys = [
+        (text(job.name), _marker("operation", colours[job.name]))
+        for job in problem.jobs[:_JOBS_IN_LEGEND]
+    ]
     keys += [(kind, _marker(kind, INK)) for kind in kinds if kind in (*_PATTERNS, "waiting")]
     return [go.Bar(name=name, x=[None], y=[None], orientation="h", marker=m) for name, m in keys]

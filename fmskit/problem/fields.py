@@ -82,6 +82,14 @@ def items(value: object, where: str) -> tuple[Any, ...]:
     return tuple(value)
 
 
+def pair(given: object, where: str, shape: str) -> tuple[Any, ...]:
+    """A list of two."""
+    two = items(given, where)
+    if len(two) != 2:
+        raise InputError(f"{where}: must be a pair {shape}, but has {len(two)} entries")
+    return two
+
+
 def mapping(value: object, where: str) -> Mapping[Any, Any]:
     """Any dictionary-like value."""
     if not isinstance(value, Mapping):

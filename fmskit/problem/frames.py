@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from fmskit.problem.display import NO_MATH
 from fmskit.problem.line_data import LineData
 from fmskit.problem.shop_data import Matrix, ShopData
-from fmskit.problem.times import plain, written
+from fmskit.problem.times import plain, rounded, written
 
 SHOP_SETTINGS = (
     "name",
@@ -26,10 +27,36 @@ SHOP_SETTINGS = (
     "caveat",
 )
 LINE_SETTINGS = ("name", "start", "empty_pace", "source", "caveat")
+#: Marks a track that was only drawn to fit its travel table.
+RECONSTRUCTED = "reconstructed"
 RECIPE_COLUMNS = ["recipe", "step", "unit", "min_time", "max_time", "min_transfer", "max_transfer"]
 
 
-def records_frame(kind: type, records: Iterable[Any]) -> pd.DataFrame:
+class Frame(pd.DataFrame):
+    """A DataFrame that shows a missing value as an empty cell, and never typesets a name."""
+
+    @property
+    def _constructor(self) -> type:
+        return Frame
+
+    def _blanked(self) -> pd.DataFrame:
+        plain = pd.DataFrame(self)
+        if not plain.isna().any(axis=None):
+            return plain
+        cells = plain.astype(object).map(
+            lambda cell: rounded(cell, 6) if isinstance(cell, float) else cell
+        )
+        return cells.where(plain.notna(), "")
+
+    def __repr__(self) -> str:
+        return repr(self._blanked())
+
+    def _repr_html_(self) -> str | None:
+        html = self._blanked()._repr_html_()
+        return html and f"<div {NO_MATH}>{html}</div>"
+
+
+def records_frame(kind: type, records: Iterable[Any]) -> Frame:
     """Dataclass records as a table of ordinary numbers."""
     columns = [field.name for field in fields(kind)]
     return _table(([getattr(record, key) for key in columns] for record in records), columns, plain)
@@ -51,6 +78,16 @@ def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
     }
     if shop.empty_travel:
         tables["empty_travel"] = _matrix(shop, shop.empty_travel)
+    if track := shop.track:
+        kinds = dict.fromkeys(shop.machines, "machine") | {shop.depot: "load/unload"}
+        names = dict.fromkeys([*shop.stations, *track.points])
+        points = ([name, *track.points[name], kinds.get(name, "junction")] for name in names)
+        tables["track_points"] = _table(points, ["point", "x", "y", "kind"])
+        pieces = ([s.origin, s.destination, s.time, s.two_way] for s in track.segments)
+        tables["track_segments"] = _table(pieces, ["from", "to", "time", "two_way"])
+        if track.caveat:
+            tables["settings"].loc[len(SHOP_SETTINGS)] = ["track_caveat", track.caveat]
+            tables["track_segments"].attrs[RECONSTRUCTED] = True
     if shop.tools:
         tools = ([key, tool.life, tool.slots, tool.copies] for key, tool in shop.tools.items())
         tables["tools"] = _table(tools, ["tool", "life", "slots", "copies"]).astype(
@@ -81,11 +118,11 @@ def _table(
     rows: Iterable[Iterable[object]],
     columns: list[str],
     convert: Callable[[Fraction], object] = written,
-) -> pd.DataFrame:
+) -> Frame:
     cells = [
         [convert(cell) if isinstance(cell, Fraction) else cell for cell in row] for row in rows
     ]
-    return pd.DataFrame(cells, columns=columns)
+    return Frame(cells, columns=columns)
 
 
 def _matrix(shop: ShopData, matrix: Matrix) -> pd.DataFrame:

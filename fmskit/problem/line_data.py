@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any
 
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
@@ -135,16 +134,9 @@ class LineData:
             yield from (time for stage in stages for time in stage.time + stage.transfer)
 
 
-def _pair(given: object, where: str, shape: str) -> tuple[Any, ...]:
-    pair = fields.items(given, where)
-    if len(pair) != 2:
-        raise InputError(f"{where}: must be a pair {shape}, but has {len(pair)} entries")
-    return pair
-
-
 def valid_window(given: object, where: str) -> Window:
     """A (min, max) pair of times."""
-    shortest, longest = (duration(time, where) for time in _pair(given, where, "[min, max]"))
+    shortest, longest = (duration(time, where) for time in fields.pair(given, where, "[min, max]"))
     if shortest > longest:
         raise InputError(
             f"{where}: the minimum {show(shortest)} exceeds the maximum {show(longest)}"
@@ -177,7 +169,7 @@ def _valid_hoists(given: object, units: Mapping[str, Time]) -> tuple[Hoist, ...]
     for position, value in enumerate(listed, start=1):
         hoist = fields.record(Hoist, value, f"hoists, entry {position}")
         where = f"hoist {fields.name(hoist.name, f'hoists, entry {position}, name')}"
-        zone = _pair(hoist.zone, f"{where}, zone", "[first unit, last unit]")
+        zone = fields.pair(hoist.zone, f"{where}, zone", "[first unit, last unit]")
         first, last = (fields.member(unit, units, "unit", f"{where}, zone") for unit in zone)
         if units[first] > units[last]:
             raise InputError(f"{where}, zone: {first} lies after {last} on the track; swap them")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import TYPE_CHECKING, Any
 
 from fmskit.problem import fields
+from fmskit.problem.errors import InputError
 from fmskit.problem.jobs import Option
 from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import Number, Time, duration, positive, ratio
@@ -26,8 +28,18 @@ class Shop(ShopData):
     """
 
     def with_settings(self, **settings: Any) -> Shop:
-        """A copy with any keys changed, as in ``shop.with_settings(max_jobs=3)``."""
+        """A copy with any keys changed, as in ``shop.with_settings(max_jobs=3)``.
+
+        A new track brings its travel times. New travel times or stations keep the track if it fits.
+        """
         kept = {key: getattr(self, key) for key in self.__dataclass_fields__}
+        if settings.get("track") is not None:
+            kept["travel"] = ()
+        elif self.track and "track" not in settings and settings.keys() & {"travel", "stations"}:
+            changed = self.with_settings(track=None, **settings)
+            with suppress(InputError):
+                return replace(changed, track=self.track)
+            return changed
         return fields.record(Shop, kept | settings, "with_settings")
 
     def with_speed(self, factor: Number) -> Shop:
@@ -81,7 +93,10 @@ class Shop(ShopData):
             return tuple(tuple(map(change, row)) for row in matrix)
 
         empty = self.empty_travel and changed(self.empty_travel)
-        return replace(self, travel=changed(self.travel), empty_travel=empty)
+        shop = replace(self, travel=changed(self.travel), empty_travel=empty, track=None)
+        with suppress(InputError):  # a change such as rounding need not suit the segments
+            return replace(shop, track=self.track and self.track.with_times(change))
+        return shop
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The shop as DataFrames: ``operations``, ``travel``, ``settings`` and any others."""

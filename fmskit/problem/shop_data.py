@@ -9,7 +9,8 @@ from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.jobs import Job, Tool, valid_jobs, valid_tools
 from fmskit.problem.limits import MAX_STATIONS, MAX_VEHICLES
-from fmskit.problem.times import Time, brief, duration
+from fmskit.problem.times import Time, brief, duration, show
+from fmskit.problem.track import Track, valid_track
 
 Matrix = tuple[tuple[Time, ...], ...]
 RETURN_TRIPS = ("none", "scheduled", "counted")
@@ -23,7 +24,8 @@ class ShopData:
     source: str = ""
     caveat: str = ""
     stations: tuple[str, ...]
-    travel: Matrix
+    travel: Matrix = ()
+    track: Track | None = None
     empty_travel: Matrix | None = None
     handling: Time = 0
     vehicles: int
@@ -40,6 +42,7 @@ class ShopData:
     def __post_init__(self) -> None:
         stations = _valid_stations(self.stations)
         tools = valid_tools(self.tools)
+        track = None if self.track is None else valid_track(self.track)
         start, empty = self.vehicle_start, self.empty_travel
         if start is not None:
             fields.member(start, stations, "station", "vehicle_start")
@@ -52,7 +55,8 @@ class ShopData:
             source=fields.text(self.source, "source"),
             caveat=fields.text(self.caveat, "caveat"),
             stations=stations,
-            travel=_valid_matrix(self.travel, stations, "travel"),
+            travel=_valid_travel(self.travel, track, stations),
+            track=track,
             empty_travel=None if empty is None else _valid_matrix(empty, stations, "empty_travel"),
             handling=duration(self.handling, "handling"),
             vehicles=fields.count(self.vehicles, "vehicles", most=MAX_VEHICLES),
@@ -129,6 +133,25 @@ def _valid_stations(given: object) -> tuple[str, ...]:
         raise InputError(f"stations: {len(stations)} is past the limit of {MAX_STATIONS}")
     fields.distinct(stations, "stations")
     return stations
+
+
+def _valid_travel(given: object, track: Track | None, stations: tuple[str, ...]) -> Matrix:
+    """From the matrix or the track. Where there are both, they must agree."""
+    if given is None or (isinstance(given, tuple) and not given):
+        if track is None:
+            raise InputError("shop: the key 'travel' is missing; give it, or a 'track'")
+        return _valid_matrix(track.travel(stations), stations, "track")
+    matrix = _valid_matrix(given, stations, "travel")
+    for origin, row, driven in zip(
+        stations, matrix, track.travel(stations) if track else (), strict=False
+    ):
+        for destination, time, way in zip(stations, row, driven, strict=True):
+            if time != way:
+                raise InputError(
+                    f"travel, from {origin} to {destination}: is {show(time)}, but the quickest "
+                    f"way on the track takes {show(way)}; mend one, or give only one of the two"
+                )
+    return matrix
 
 
 def _valid_matrix(given: object, stations: tuple[str, ...], key: str) -> Matrix:

@@ -68,6 +68,14 @@ def duration(value: object, where: str) -> Time:
     return time
 
 
+def coordinate(value: object, where: str) -> Time:
+    """Read a position, which may be negative."""
+    number = exact(value, where)
+    if not -MAX_TIME <= number <= MAX_TIME:
+        raise InputError(f"{where}: the position is past the limit of {MAX_TIME:,}")
+    return number
+
+
 def positive(value: object, where: str) -> Time:
     """Read a factor, such as a speed, that must lie above zero."""
     factor = exact(value, where)

@@ -18,6 +18,7 @@ from fmskit.loaders.disk import FilePath
 from fmskit.loaders.loading import load
 from fmskit.models.common.progress import progress_bar
 from fmskit.problem.errors import InputError, describe
+from fmskit.problem.frames import Frame
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import RESULT_KEYS, Problem, Result
 from fmskit.problem.shop import Shop
@@ -46,6 +47,7 @@ class _Point:
         """Changes with anything that could change the answer."""
         arguments = {key: value for key, value in self.arguments.items() if key != "workers"}
         document = json_form.document_of(self.problem)
+        document.pop("track", None)  # the travel times say all that matters of it
         if caveat := _FIRST_WORDING.get(self.problem.caveat):
             document["caveat"] = caveat
         facts = [document, self.settings, arguments]
@@ -115,7 +117,7 @@ def sweep(
         except KeyboardInterrupt:
             runs.close()
     rows = [_row(points[number], outcomes[number]) for number in sorted(outcomes)]
-    frame = pd.DataFrame(rows, columns=["instance", *axes, *RESULT_KEYS, "caveat", "result"])
+    frame = Frame(rows, columns=["instance", *axes, *RESULT_KEYS, "caveat", "result"])
     frame.attrs["interrupted"] = len(rows) < len(points)
     if frame.attrs["interrupted"] and not (stop and stop.is_set()):
         warnings.warn(

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from fmskit.loaders.spreadsheets import csv_text
+from fmskit.problem.frames import Frame
 from fmskit.tables.cells import TableData, Value
 from fmskit.tables.rendering import Layout, as_html, as_latex, as_text
 
@@ -22,7 +23,7 @@ class Table(TableData):
     @property
     def frame(self) -> pd.DataFrame:
         """The tidy form: table, row, column, published, computed, verdict, note and cause."""
-        return pd.DataFrame(self.rows(), dtype=object)
+        return Frame(self.rows(), dtype=object)
 
     @property
     def computed(self) -> pd.DataFrame:
@@ -37,7 +38,7 @@ class Table(TableData):
     def _grid(self, side: str) -> pd.DataFrame:
         layout = Layout(self.cells)
         values = [[cell and getattr(cell, side) for cell in row] for row in layout.rows.values()]
-        return pd.DataFrame(values, list(layout.rows), layout.columns).infer_objects()
+        return Frame(values, list(layout.rows), layout.columns).infer_objects()
 
     def to_csv(self) -> str:
         """The tidy form as CSV text."""

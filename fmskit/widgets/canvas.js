@@ -19,13 +19,18 @@ function render({ model, el }) {
   const node = el.appendChild(document.createElement("div"));
   const loaded = library(model);
   let width = 0;
+  let wasAnimated = false;
 
   async function draw() {
     const plotly = await loaded;
     if (!model.get("figure")) return plotly.purge(node);
-    const { data, layout } = JSON.parse(model.get("figure"));
+    const { data, layout, frames } = JSON.parse(model.get("figure"));
     width = el.clientWidth;
-    await plotly.react(node, data, { ...layout, width: width || undefined }, model.get("settings"));
+    // The frames of an animation would outlive it.
+    if (frames || wasAnimated) plotly.purge(node);
+    wasAnimated = Boolean(frames);
+    const config = model.get("settings");
+    await plotly.react(node, { data, layout: { ...layout, width: width || undefined }, frames, config });
   }
 
   const watcher = new ResizeObserver(() => el.clientWidth && el.clientWidth !== width && draw());

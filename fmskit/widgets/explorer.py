@@ -8,6 +8,9 @@ from typing import Any
 import ipywidgets as widgets
 import plotly.graph_objects as go
 
+from fmskit.plotting.factory import animate
+from fmskit.plotting.shares import summary_chart
+from fmskit.plotting.style import text
 from fmskit.plotting.time_way import time_way
 from fmskit.plotting.timeline import gantt
 from fmskit.problem.errors import InputError, UnsupportedError
@@ -18,120 +21,134 @@ from fmskit.problem.times import brief, rounded
 from fmskit.solving.solve import solve
 from fmskit.solving.variants import variant
 from fmskit.widgets import controls
+from fmskit.widgets.line_settings import line_sliders, line_variant
 from fmskit.widgets.panel import Panel, Request, View
+from fmskit.widgets.trend import Trend
 
 Chart = Callable[[Result], go.Figure]
 _SECONDS_BETWEEN_DRAWINGS = 1
+_CHARTS: dict[str, Chart] = {"Gantt chart": gantt, "Summary": summary_chart, "Floor": animate}
+#: The methods that know nothing of limited buffers.
+_WITHOUT_BUFFERS = ("dispatch", "stw", "milp")
 
 
 def explore(problem: Problem, method: str = "auto", time_limit: float = 10) -> Panel:
-    """Sliders that solve the problem again as they move.
+    """Sliders that solve the problem again as they move, and a chart of what they have tried.
 
     A shop has AGV speed, buffer size and fleet size. A line has hoist speed, the number of
-    hoists, the zone boundary and the slack in the windows. Where the method cannot honour a
-    setting, the panel says so and shows the exact model's answer.
+    hoists, the zone boundary and the slack in the windows. A method that cannot honour limited
+    buffers always gets the shop without that limit, and the optimum with it is shown too.
     """
-    if isinstance(problem, HoistLine):
-        line = problem
-        return Panel(
-            _line_controls(line),
-            lambda r: solved(_line_variant(line, r.values), r, method, time_limit, time_way),
-        )
-    if not isinstance(problem, Shop):
+    if not isinstance(problem, Shop | HoistLine):
         raise InputError(
             f"explore takes a Shop or a HoistLine, not {brief(problem)}; use load first"
         )
-    sliders = {"buffer": controls.buffer_slider(problem)}
-    if problem.vehicles:
-        sliders = (
-            {"speed": controls.speed_slider()}
-            | sliders
-            | {"vehicles": controls.count_slider("AGVs", problem.vehicles)}
-        )
+    explorer = _Explorer(problem, method, time_limit)
+    view = widgets.ToggleButtons(options=[*explorer.charts], style={"button_width": "auto"})
+    return Panel(explorer.sliders | {"view": view}, explorer.draw, with_trend=True)
 
-    def draw(request: Request) -> View:
-        settings = dict(request.values)
-        buffer = controls.buffer_setting(settings.pop("buffer"))
-        return solved(variant(problem, **settings, **buffer), request, method, time_limit)
 
-    return Panel(sliders, draw)
+class _Explorer:
+    def __init__(self, problem: Problem, method: str, time_limit: float) -> None:
+        self.problem, self.method, self.time_limit = problem, method, time_limit
+        if isinstance(problem, HoistLine):
+            self.sliders, self.charts = line_sliders(problem), {"Time-way": time_way} | _CHARTS
+        else:
+            self.sliders, self.charts = _shop_sliders(problem, method), _CHARTS
+        self.trend = Trend(self.sliders)
+        self.known: dict[tuple[Problem, str], Result] = {}
+
+    def _tasks(self, values: Mapping[str, Any]) -> dict[str, tuple[Problem, str]]:
+        """What to solve and how, each under its label."""
+        if isinstance(self.problem, HoistLine):
+            return {self.method: (line_variant(self.problem, values), self.method)}
+        settings = {key: values[key] for key in self.sliders if key != "buffer"}
+        shop = variant(self.problem, **settings, **controls.buffer_setting(values["buffer"]))
+        if self.method not in _WITHOUT_BUFFERS:
+            return {self.method: (shop, self.method)}
+        own = variant(shop, buffer=None), self.method
+        return {
+            f"{self.method}, buffers without limit": own,
+            "optimum, buffers as set": (shop, "auto"),
+        }
+
+    def draw(self, request: Request) -> View:
+        tasks, chart = self._tasks(request.values), self.charts[request.values["view"]]
+        results, notes = {}, []
+        for label, task in tasks.items():
+            early = chart if len(tasks) == 1 and chart is not animate else None
+            try:
+                result = self.known.get(task) or _solve(*task, self.time_limit, request, early)
+            except UnsupportedError as refusal:
+                if len(tasks) == 1:
+                    raise
+                notes.append(f"The {str(refusal).split(';')[0]}.")
+                continue
+            if request.stop.is_set():
+                return View("")
+            results[label] = self.known[task] = result
+        self.trend.add(request.values, results)
+        figures = {label: chart(result) for label, result in results.items() if result.schedule}
+        lines = [_status(result) for result in results.values()]
+        if len(tasks) > 1:
+            lines = [f"{label}. {_status(result)}" for label, result in results.items()]
+            for label, figure in figures.items():
+                figure.layout.title.text = f"<b>{text(label)}.</b> {figure.layout.title.text}"
+        first, second, *_ = *figures.values(), None, None
+        note = " ".join(filter(None, [*notes, *(result.note for result in results.values())]))
+        return View("\n".join(lines), first, note, second=second, trend=self.trend.figure())
+
+
+def _shop_sliders(shop: Shop, method: str) -> dict[str, widgets.SelectionSlider]:
+    sliders = {"speed": controls.speed_slider()} if shop.vehicles else {}
+    sliders["buffer"] = controls.buffer_slider(shop)
+    if shop.vehicles and method != "sequence":
+        sliders["vehicles"] = controls.count_slider("AGVs", shop.vehicles)
+    return sliders
+
+
+def _solve(
+    problem: Problem,
+    method: str,
+    time_limit: float,
+    request: Request,
+    chart: Chart | None,
+    note: str = "",
+) -> Result:
+    """Draw the first schedule at once, and better ones now and then."""
+    drawn = -math.inf
+
+    def on_schedule(result: Result) -> None:
+        nonlocal drawn
+        if (
+            chart
+            and time.monotonic() > drawn + _SECONDS_BETWEEN_DRAWINGS
+            and not request.stop.is_set()
+        ):
+            request.show(View(f"{_status(result)}; still searching...", chart(result), note))
+            drawn = time.monotonic()
+
+    return solve(
+        problem, method, time_limit, progress=False, stop=request.stop, on_schedule=on_schedule
+    )
 
 
 def solved(
     problem: Problem,
     request: Request,
-    method: str = "auto",
-    time_limit: float = 10,
-    chart: Chart = gantt,
-    note: str = "",
+    time_limit: float,
+    note: str,
     links: Callable[[Result], str] | None = None,
 ) -> View:
-    """Draw the first schedule at once, better ones now and then, and the last at the end."""
-    drawn = -math.inf
-
-    def on_schedule(result: Result) -> None:
-        nonlocal drawn
-        if time.monotonic() > drawn + _SECONDS_BETWEEN_DRAWINGS and not request.stop.is_set():
-            request.show(View(f"{_status(result)}; still searching...", chart(result), note))
-            drawn = time.monotonic()
-
-    try:
-        result = solve(
-            problem, method, time_limit, progress=False, stop=request.stop, on_schedule=on_schedule
-        )
-    except UnsupportedError as refusal:
-        if method == "auto":
-            raise
-        reason = str(refusal).split(";")[0]
-        swap = f"{reason[0].upper()}{reason[1:]}, so this is the exact model's answer."
-        return solved(problem, request, "auto", time_limit, chart, f"{note} {swap}".strip(), links)
+    """The Gantt chart of the best schedule, for the other panels."""
+    result = _solve(problem, "auto", time_limit, request, gantt, note)
+    note = f"{note} {result.note}".strip()
     if result.schedule is None or request.stop.is_set():
-        return View(_status(result), None, f"{note} {result.note}".strip())
-    remarks, downloads = f"{note} {result.note}".strip(), links(result) if links else ""
-    return View(_status(result), chart(result), remarks, links=downloads)
+        return View(_status(result), None, note)
+    return View(_status(result), gantt(result), note, links=links(result) if links else "")
 
 
 def _status(result: Result) -> str:
     found = "No schedule" if result.makespan is None else f"Makespan {rounded(result.makespan)}"
     bound = "" if result.bound is None else f", bound {rounded(result.bound)}"
     return f"{found}: {result.status}{bound} ({result.method}, {result.seconds:.1f} s)"
-
-
-def _line_controls(line: HoistLine) -> dict[str, widgets.ValueWidget]:
-    inner = line.track[1:-1] or line.track
-    shared = min(
-        (h.zone[1] for h in line.hoists if h.zone[1] in inner),
-        key=inner.index,
-        default=inner[len(inner) // 2],
-    )
-    return {
-        "speed": controls.speed_slider("Hoist speed"),
-        "hoists": controls.count_slider("Hoists", len(line.hoists), 0, 3),
-        "boundary": controls.slider("Zone boundary", inner, shared),
-        "slack": controls.slider(
-            "Window slack", [(f"×{factor:g}", factor) for factor in (0, 0.25, 0.5, 1, 1.5, 2, 4)], 1
-        ),
-    }
-
-
-def _line_variant(line: HoistLine, values: Mapping[str, Any]) -> HoistLine:
-    """The slider sets the first boundary. Further ones go where every job stops anyway."""
-    count, boundary = values["hoists"], values["boundary"]
-    unchanged = count == len(line.hoists) and (
-        count < 2 or any(h.zone[1] == boundary for h in line.hoists)
-    )
-    if not count:
-        line = line.with_settings(hoists=())
-    elif not unchanged:
-        stops = [
-            u
-            for u in line.track[1:-1]
-            if u != boundary and all(any(s.units == (u,) for s in r) for r in line.recipes.values())
-        ]
-        if len(stops) < count - 2:
-            raise InputError(
-                f"{line.name} has too few units at which every job stops to be split among "
-                f"{count} hoists"
-            )
-        line = line.with_zones(*[boundary, *reversed(stops)][: count - 1])
-    return line.with_speed(values["speed"]).with_slack(values["slack"])

@@ -12,6 +12,7 @@ from fmskit.loaders.spreadsheets import csv_text
 from fmskit.loaders.template import example
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem, Result
+from fmskit.problem.shop import Shop
 from fmskit.saving import file_content
 from fmskit.solving.variants import variant
 from fmskit.widgets import controls
@@ -48,15 +49,13 @@ def own_shop(time_limit: float = 10) -> Panel:
         values = request.values
         fleet = {} if values["vehicles"] == controls.AS_GIVEN else {"vehicles": values["vehicles"]}
         remarks: list[str] = []
-        problem = variant(
-            _problem(values, remarks),
-            speed=values["speed"],
-            **fleet,
-            **controls.buffer_setting(values["buffer"]),
-        )
-        return solved(
-            problem, request, time_limit=time_limit, note=" ".join(remarks), links=_downloads
-        )
+        problem = _problem(values, remarks)
+        settings = fleet | controls.buffer_setting(values["buffer"])
+        if settings and not isinstance(problem, Shop):
+            remarks.append("A hoist line has no AGVs or buffers, so those two sliders do nothing.")
+            settings = {}
+        problem = variant(problem, speed=values["speed"], **settings)
+        return solved(problem, request, time_limit, " ".join(remarks), _downloads)
 
     return Panel(inputs, draw)
 

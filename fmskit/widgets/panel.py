@@ -31,6 +31,9 @@ class View:
     note: str = ""
     is_error: bool = False
     links: str = ""
+    #: A chart below the first, and a small one beside the controls.
+    second: go.Figure | None = None
+    trend: go.Figure | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,10 @@ class Panel(widgets.VBox):
     """
 
     def __init__(
-        self, controls: Mapping[str, widgets.ValueWidget], draw: Callable[[Request], View]
+        self,
+        controls: Mapping[str, widgets.ValueWidget],
+        draw: Callable[[Request], View],
+        with_trend: bool = False,
     ) -> None:
         self.controls = dict(controls)
         self.view = View("")
@@ -59,7 +65,14 @@ class Panel(widgets.VBox):
         self._idle.set()
         self._status, self._chart = widgets.HTML(), Canvas()
         row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([row, self._status, self._chart])
+        self._second, self._trend = Canvas(), Canvas()
+        if with_trend:
+            row.layout.flex, self._trend.layout.flex = "0 1 340px", "1 1 320px"
+            row.layout.align_content = "flex-start"
+            row = widgets.Box(
+                [row, self._trend], layout={"flex_flow": "row wrap", "min_height": "170px"}
+            )
+        super().__init__([row, self._status, self._chart, self._second])
         self.add_class("fmskit-panel")
         panels.add(self)
         for control in controls.values():
@@ -105,10 +118,13 @@ class Panel(widgets.VBox):
     def _show(self, view: View, stop: threading.Event, state: str) -> None:
         if stop.is_set():
             return
-        figure = view.figure.to_json() if view.figure else ""
+        first, second, trend = (
+            f.to_json() if f else "" for f in (view.figure, view.second, view.trend)
+        )
         with self._lock:
             if not stop.is_set():
-                self.view, self._chart.figure = view, figure
+                self.view, self._chart.figure, self._second.figure = view, first, second
+                self._trend.figure = trend or self._trend.figure
                 self._status.value = _status_html(view, state)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
@@ -127,14 +143,14 @@ class Panel(widgets.VBox):
             "<p><i>Still picture of a widget. "
             f"{escape(settings)}</i></p>{_status_html(view, 'error' if view.is_error else 'done')}"
         )
-        chart = embedded(view.figure, staticPlot=True) if view.figure else ""
+        chart = "".join(embedded(f, staticPlot=True) for f in (view.figure, view.second) if f)
         return {"text/html": caption + chart}
 
 
 def _status_html(view: View, state: str) -> str:
     colour = "color:#D55E00;" * view.is_error
     note = f"<br>{escape(view.note)}" if view.note else ""
-    body = f'<b style="{colour}">{escape(view.status)}</b>{note}{view.links}'
+    body = f'<b style="{colour}white-space:pre-line">{escape(view.status)}</b>{note}{view.links}'
     return (
         f'<div {NO_MATH} data-state="{state}" style="line-height:1.5;min-height:3em">{body}</div>'
     )

@@ -87,6 +87,6 @@ def explore_novas(shop: Shop, time_limit: float = 10) -> Panel:
         varied = novas.scenario(shop, 2 if values["empty"] else 1, values["speed"])
         note = f"tp = {novas.tp_ratio(varied):.3f}."
         buffered = variant(varied, **controls.buffer_setting(values["buffer"]))
-        return solved(buffered, request, time_limit=time_limit, note=note)
+        return solved(buffered, request, time_limit, note)
 
     return Panel(inputs, draw)

@@ -45,12 +45,14 @@ class Search:
         """For each seed its makespan without and with vehicles; the latter is empty if cut off."""
         import pandas as pd
 
+        from fmskit.problem.frames import Frame
+
         rows = [
             [plain(t.seed.makespan), len(t.iterations), t.schedule and plain(t.schedule.makespan)]
             for t in self.traces
         ]
         index = pd.RangeIndex(1, len(rows) + 1, name="iteration")
-        return pd.DataFrame(
+        return Frame(
             rows, index, ["machines only", "STW iterations", "with vehicles"]
         ).convert_dtypes()
 

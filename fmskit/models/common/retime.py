@@ -23,16 +23,16 @@ from fmskit.problem.times import Time, distance, in_ticks, ratio, ticks_per_unit
 
 Event = tuple[str, str | None, int | None]
 Span = tuple[Event, Event]
-_ZERO: Event = ("zero", None, None)
+ZERO: Event = ("zero", None, None)
 
 
-class _Network:
+class Network:
     """Events with their old times, and the least gaps between them."""
 
     def __init__(self, schedule: Schedule) -> None:
         self.trips = [trip for trip in schedule.moves if trip.job is not None]
         self.gaps: list[tuple[Event, Event, Time]] = []
-        old: dict[Event, Time] = {_ZERO: 0}
+        old: dict[Event, Time] = {ZERO: 0}
         for task in schedule.tasks:
             for key in ("start", "end", "leave"):
                 old[key, task.job, task.step] = getattr(task, key)
@@ -41,10 +41,16 @@ class _Network:
         self.old_scale = ticks_per_unit(old.values())
         self.old = {event: in_ticks(time, self.old_scale) for event, time in old.items()}
 
+    def time(self, event: Event) -> Time:
+        """When the event is in the given schedule."""
+        return ratio(self.old[event], self.old_scale)
+
     def after(self, first: Event, second: Event, gap: Time = 0) -> None:
+        """The second event comes at least so long after the first."""
         self.gaps.append((first, second, gap))
 
     def between(self, first: Event, second: Event, least: Time, most: Time) -> None:
+        """The same with an upper limit."""
         self.gaps += [(first, second, least), (second, first, -most)]
 
     def share(self, spans: Iterable[Span], room: int | None) -> None:
@@ -91,19 +97,25 @@ def _at(event: str, record: Task | Trip, steps_on: int = 0) -> Event:
     return event, record.job, (record.step or 0) + steps_on
 
 
-def retime(problem: Problem, schedule: Schedule) -> Schedule | None:
-    """The earliest schedule with the same choices and orders, or ``None`` if there is none."""
-    network = _Network(schedule)
+def precedences(problem: Problem, schedule: Schedule) -> Network:
+    """What must come how long after what, given the schedule's choices and orders."""
+    network = Network(schedule)
     if isinstance(problem, Shop):
         _shop_rules(network, problem, schedule)
     else:
         _line_rules(network, problem, schedule)
-    stands = {vehicle: (home, _ZERO) for vehicle, home in homes(problem).items()}
+    stands = {vehicle: (home, ZERO) for vehicle, home in homes(problem).items()}
     for trip in network.trips:
         if trip.vehicle is not None:
             place, free = stands[trip.vehicle]
             network.after(free, _at("pick", trip), problem.empty_time(place, trip.origin))
             stands[trip.vehicle] = (trip.destination, _at("drop", trip))
+    return network
+
+
+def retime(problem: Problem, schedule: Schedule) -> Schedule | None:
+    """The earliest schedule with the same choices and orders, or ``None`` if there is none."""
+    network = precedences(problem, schedule)
     times = network.earliest()
     if times is None:
         return None
@@ -119,7 +131,7 @@ def retime(problem: Problem, schedule: Schedule) -> Schedule | None:
     return assemble(problem, tasks, trips)
 
 
-def _shop_rules(network: _Network, shop: Shop, schedule: Schedule) -> None:
+def _shop_rules(network: Network, shop: Shop, schedule: Schedule) -> None:
     operations = {job.name: job.operations for job in shop.jobs}
     spans: dict[tuple[str, Hashable], list[Span]] = defaultdict(list)
     for trip in network.trips:
@@ -160,7 +172,7 @@ def _processing_time(options: tuple[Option, ...], task: Task) -> Time:
     )
 
 
-def _line_rules(network: _Network, line: HoistLine, schedule: Schedule) -> None:
+def _line_rules(network: Network, line: HoistLine, schedule: Schedule) -> None:
     recipes = {job.name: line.recipes[job.recipe] for job in line.jobs}
     visits: dict[str, list[Span]] = defaultdict(list)
     roomy = line.roomy_units
@@ -179,7 +191,7 @@ def _line_rules(network: _Network, line: HoistLine, schedule: Schedule) -> None:
         network.share(_joined_visits(network, spans), 1)
 
 
-def _joined_visits(network: _Network, spans: list[Span]) -> list[Span]:
+def _joined_visits(network: Network, spans: list[Span]) -> list[Span]:
     """Two visits of one job may overlap in a unit; they then count as one."""
     joined: list[Span] = []
     for begin, end in spans:

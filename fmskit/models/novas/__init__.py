@@ -6,7 +6,7 @@ not available, so the problems here are generated. They are stand-ins, and say s
 
 from statistics import fmean
 
-from fmskit.loaders.bundled import dataset_rows
+from fmskit.loaders.bundled import bundled_track, dataset_rows
 from fmskit.models.common.dice import Dice
 from fmskit.problem import fields
 from fmskit.problem.jobs import Job, Option, Tool
@@ -90,6 +90,7 @@ def stand_in(
         ),
         stations=STATIONS,
         travel=table_2(),
+        track=bundled_track("novas"),
         vehicles=1,
         input_buffer=2,
         pickup_at_once=True,

@@ -1,0 +1,45 @@
+"""A track as two tables: its points, and its segments."""
+
+from collections.abc import Collection
+
+from fmskit.loaders.columns import named_records, records
+from fmskit.loaders.sheets import Sheet
+from fmskit.loaders.travel_table import DEPOT_NAME
+from fmskit.problem import fields
+from fmskit.problem.errors import InputError
+from fmskit.problem.track import Segment, Track
+
+_KINDS = ("load/unload", "machine", "junction")
+
+
+def read_track(points: Sheet, segments: Sheet, caveat: str) -> Track:
+    """The track of the two sheets."""
+    rows = named_records(points, ("point", "x", "y"), ("kind",))
+    places = {name: (row.coordinate("x"), row.coordinate("y")) for name, row in rows.items()}
+    pieces = (
+        Segment(
+            row.one_of("from", places, points.name),
+            row.one_of("to", places, points.name),
+            time=row.time("time"),
+            two_way=row.truth("two_way"),
+        )
+        for row in records(segments, ("from", "to", "time"), ("two_way",))
+    )
+    return Track(places, tuple(pieces), caveat)
+
+
+def track_stations(points: Sheet, used: Collection[str]) -> tuple[str, ...]:
+    """The load/unload station and the machines. A point of no kind is known by its name."""
+    machines = {machine.casefold() for machine in used}
+    kinds = {}
+    for name, row in named_records(points, ("point", "x", "y"), ("kind",)).items():
+        guess = 1 if name.casefold() in machines else 0 if DEPOT_NAME.fullmatch(name) else 2
+        word = row.text("kind").lower() or _KINDS[guess]
+        kinds[name] = fields.member(word, _KINDS, "kind", row.where("kind"))
+    depots, others = ([name for name in kinds if kinds[name] == kind] for kind in _KINDS[:2])
+    if len(depots) != 1:
+        raise InputError(
+            f"{points.name}: needs one load/unload station, and has {fields.listing(depots)}; "
+            "write 'load/unload' beside it, in a column 'kind'"
+        )
+    return (*depots, *others)
