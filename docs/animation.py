@@ -9,7 +9,7 @@ from PIL import Image
 import fmskit
 from tests.support.browser import chromium_page
 
-result = fmskit.solve(fmskit.load("EX12").with_buffers(1, 1), workers=1)
+result = fmskit.solve(fmskit.load("workshop").with_buffers(1, 0), workers=1)
 figure = fmskit.animate(result).update_layout(paper_bgcolor="white")
 figure.update_layout(updatemenus=[{"visible": False}], sliders=[{"visible": False}], margin_b=45)
 figure.layout.height -= 60
@@ -28,5 +28,5 @@ with tempfile.TemporaryDirectory() as folder, chromium_page() as page:
 palette = pictures[len(pictures) // 2].quantize(128)
 first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
 first.save(
-    Path(__file__).with_name("floor.gif"), save_all=True, append_images=rest, duration=140, loop=0
+    Path(__file__).with_name("floor.gif"), save_all=True, append_images=rest, duration=110, loop=0
 )

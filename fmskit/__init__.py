@@ -51,9 +51,9 @@ __all__ = [
 
 # Imported on first use, so that the command line does not wait for plotly and ipywidgets.
 _LAZY = {
-    "animate": "plotting.floor",
+    "animate": "plotting.factory",
     "explore": "widgets.explorer",
-    "floor": "plotting.floor",
+    "floor": "plotting.factory",
     "gantt": "plotting.timeline",
     "reproduce": "tables.registry",
     "summary": "analysis.summary",

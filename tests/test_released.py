@@ -19,7 +19,8 @@ pytestmark = pytest.mark.parametrize(
 def test_nothing_public_is_gone_and_no_new_argument_is_required(release):
     now = surface()
     for subject, facts in json.loads((release / "surface.json").read_text()).items():
-        assert set(facts) <= set(now.get(subject, ())), subject
+        may_be_required = {fact.split("=")[0] for fact in now.get(subject, ())}
+        assert set(facts) <= {*now.get(subject, ()), *may_be_required}, subject
         methods = {fact.split(":")[0] for fact in facts} | {""}
         for fact in set(now[subject]) - set(facts):
             method, _, argument = fact.rpartition(": ")

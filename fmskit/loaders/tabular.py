@@ -1,9 +1,11 @@
 """Shops and hoist lines from tables: CSV files, workbook sheets or DataFrames."""
 
+import warnings
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fmskit.loaders.bundled import bundled_track
 from fmskit.loaders.columns import (
     Record,
     by_key,
@@ -27,6 +29,7 @@ from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 from fmskit.problem.shop_data import RETURN_TRIPS
 from fmskit.problem.times import Time
+from fmskit.problem.track import Track
 
 OPERATION_COLUMNS = ("job", "step", "machine", "time")
 _SHOP_SHEETS = ("operations", "travel", "settings", "empty_travel", "tools")
@@ -91,8 +94,22 @@ def _shop(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
         shop["empty_travel"] = TravelTable(sheets["empty_travel"]).matrix(stations)
     if "track_points" in sheets:
         points, segments = (sheets[key] for key in _TRACK_SHEETS)
-        shop["track"] = read_track(points, segments, caveat.text("track_caveat") if caveat else "")
+        track = read_track(points, segments, caveat.text("track_caveat") if caveat else "")
+        if travel and _is_outdated(track, stations, shop["travel"]):
+            message = f"{layout.name}: no longer fits our reconstructed track, which is left out"
+            warnings.warn(message, stacklevel=2)
+        else:
+            shop["track"] = track
     return shop | {key: _shop_setting(key, row, stations) for key, row in given.items()}
+
+
+def _is_outdated(track: Track, stations: tuple[str, ...], travel: Iterable[Iterable[Time]]) -> bool:
+    """A reconstruction only follows from the travel times, so it gives way to edited ones."""
+    if track.caveat != bundled_track("1").caveat:
+        return False
+    if not track.points.keys() >= set(stations):
+        return True
+    return track.travel(stations) != tuple(map(tuple, travel))
 
 
 def _due(steps: list[list[Record]]) -> Time | None:

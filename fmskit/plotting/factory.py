@@ -21,7 +21,7 @@ from fmskit.problem.shop import Shop
 from fmskit.problem.times import Number, Time, brief, duration, ratio, rounded
 
 Floor = ShopFloor | LineFloor
-_TOP, _PLAYING_SECONDS = 62, 16
+_TOP, _PLAYING_SECONDS = 72, 16
 #: A hoist's transfers are brief, so a line gets this many times the frames of a shop.
 _MORE_FOR_LINES = 6
 
@@ -75,11 +75,14 @@ def animate(
         cursor = {"type": "scatter", "mode": "lines", "x": [float(time)] * 2, "y": lanes}
         return [*scene.moving(where, time), cursor | {"line": line, "hoverinfo": "skip"}]
 
+    # Plotly wipes out the bars that a frame does not name.
+    bars = [{"type": "bar"} for _ in figure.data]
+    figure.update_shapes(yref="y domain")
     figure.add_traces([*scene.still(with_times=False)])
-    moving = [*range(len(figure.data), len(figure.data) + len(shot(0)))]
+    moving = [*range(len(bars)), *range(len(figure.data), len(figure.data) + len(shot(0)))]
     figure.add_traces(shot(0))
     figure.frames = [
-        {"name": str(n), "data": shot(t), "traces": moving} for n, t in enumerate(times)
+        {"name": str(n), "data": bars + shot(t), "traces": moving} for n, t in enumerate(times)
     ]
     below = min(420, 20 * round(lanes[0]) + 30)
     inner = scene.sketch.height + below + 10

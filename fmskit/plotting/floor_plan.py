@@ -12,7 +12,7 @@ from fmskit.problem.times import exact
 from fmskit.problem.track import Segment, Track
 
 #: In pixels: a station with its name and buffers, a vehicle, and the room for the track.
-STATION, VEHICLE, _ROOM = (136, 70), (46, 22), (600, 300)
+STATION, VEHICLE, _ROOM = (136, 70), (46, 22), (600, 240)
 _MADE_UP = (
     "no track given: the places are made up, and each arrow is a link that no detour explains"
 )

@@ -71,4 +71,6 @@ def summary_chart(subject: Result | Problem, schedule: Schedule | None = None) -
         yaxis4={"type": "category", "autorange": "reversed", "showgrid": False},
         uniformtext={"minsize": 10, "mode": "hide"},
     )
+    if not len(facts.buffers):
+        figure.layout.yaxis.domain = [0, 1]
     return with_subtitle(figure.update_annotations(font_size=13), facts.sentence, 95)

@@ -78,7 +78,9 @@ class ShopFloor:
             apart = 7 / length * segment.two_way
             arrows += [(a, b, share + apart), (b, a, 1 - share + apart)][: 1 + segment.two_way]
             x, y = between(a, b, share)
-            times.append(((x + 17 * left[0], y + 15 * left[1]), rounded(segment.time)))
+            sides = (Box(x + 17 * s * left[0], y + 15 * s * left[1], 16, 16) for s in (1, -1))
+            spot = min(sides, key=lambda side: sum(map(side.touches, self.plan.boxes.values())))
+            times.append((spot[:2], rounded(segment.time)))
             lines.append([a, b])
         yield draw.lines(lines, "rgba(125,132,140,0.6)", width=3 if self.shop.track else 1.2)
         yield draw.arrows(arrows)

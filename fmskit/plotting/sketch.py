@@ -51,7 +51,7 @@ class Sketch:
         self.tags = dict(zip(jobs, short, strict=True))
 
     def _at(self, points: Iterable[Any], mode: str, **look: Any) -> Trace:
-        listed = list(points)
+        listed = list(points) or [None]  # an empty trace would keep its last frame
         x, y = ([point and round(point[axis], 1) for point in listed] for axis in (0, 1))
         quiet = {"type": "scatter", "mode": mode, "hoverinfo": "skip", "showlegend": False}
         return {"x": x, "y": y, "xaxis": "x2", "yaxis": "y2"} | quiet | look

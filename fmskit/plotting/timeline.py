@@ -74,10 +74,12 @@ def gantt(
             orientation="h", yref="container", y=0, yanchor="bottom", font_size=11
         )
     style.styled(figure, title, x="time", height=min(1400, height))
-    figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"}, xaxis_rangemode="tozero")
+    figure.update_layout(xaxis_rangemode="tozero")
     figure.update_legends(itemclick=False, itemdoubleclick=False)
     if (readable := typical * _PLOT_PIXELS / _UPRIGHT_PIXELS) < 0.75 * end:
         figure.update_xaxes(range=[0, readable], rangeslider={"visible": True, "thickness": 0.1})
+    else:  # with a range slider, this would hide every label
+        figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"})
     figure.add_shape(type="line", yref="paper", line=DOTTED, x0=end, x1=end, y0=0, y1=1)
     if critical:
         _mark_chain(figure, critical_chain(problem, schedule), lanes)
@@ -98,8 +100,9 @@ def _mark_chain(figure: go.Figure, chain: list[Link], lanes: dict[tuple[str, str
     ]
     joints = [[(end, y), (end, onward)] for (_, end, y), (_, _, onward) in pairwise(placed)]
     line = {"color": _CHAIN_COLOUR, "width": 2.5}
-    figure.add_trace(style.segments([*frames, *joints], name="critical chain", line=line))
-    style.with_subtitle(figure, in_words(chain), 65)
+    figure.add_trace(style.segments(frames, name="critical chain", line=line))
+    figure.add_trace(style.segments(joints, showlegend=False, line=line | {"width": 1}))
+    style.with_subtitle(figure, in_words(chain), 75)
 
 
 def _task_bar(task: Task) -> Bar:
@@ -180,6 +183,7 @@ def _trace(
         style.labelled_bars((bar.label for bar in bars), fills),
         name=kind,
         textangle=-90 * upright,
+        textfont_size=10 if upright else None,
         orientation="h",
         y=[lanes[bar.lane] for bar in bars],
         base=[float(bar.start) for bar in bars],

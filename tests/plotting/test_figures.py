@@ -1,10 +1,12 @@
+import re
+
 import pytest
 
 import fmskit
 from fmskit import plotting
 from fmskit.models import bilge, lacomme
-from fmskit.plotting.floor_plan import moment, station_places
 from fmskit.plotting.style import job_colours
+from tests.support.examples import job
 
 
 @pytest.fixture(scope="module")
@@ -37,24 +39,39 @@ def test_a_result_without_a_schedule_says_why():
         fmskit.gantt(fmskit.solve(fmskit.load("P1").with_settings(magazine_slots=1)))
 
 
-def test_the_floor_follows_the_schedule(crowded):
-    shop, schedule = crowded
-    places = station_places(shop)
-    for wait in schedule.each_wait():
-        now = moment(shop, schedule, places, (wait.start + wait.end) / 2)
-        assert now.parts[wait.job][1] == f"{wait.kind} at {wait.machine}"
-        assert wait.kind != "blocking" or wait.machine in now.blocked
-    for trip in schedule.moves:
-        now = moment(shop, schedule, places, (trip.start + trip.end) / 2)
-        assert now.vehicles["V1"][1] == ("loaded" if trip.job else "empty")
-        assert not trip.job or now.parts[trip.job][0] == now.vehicles["V1"][0]
-    assert len(fmskit.animate(shop, schedule, frames=10).frames) == 11
+@pytest.mark.parametrize("jobs", [20, 50])
+def test_many_jobs_keep_their_labels_and_their_legend(crowded, jobs):
+    shop = lacomme.job_mix(fmskit.load("lacomme-n10-N4"), jobs)
+    figure = fmskit.gantt(shop, lacomme.simulate(shop).schedule)
+    assert {job.name for job in shop.jobs} <= {trace.name for trace in figure.data}
+    assert figure.layout.xaxis.rangeslider.visible and figure.layout.uniformtext.mode is None
 
 
-def test_stations_are_placed_by_their_travel_times(ex11):
-    in_a_row = [[10 * abs(a - b) for b in (0, 3, 1, 4, 2)] for a in (0, 3, 1, 4, 2)]
-    places = station_places(ex11.with_settings(travel=in_a_row))
-    assert sorted(places, key=places.get) == ["LU", "M2", "M4", "M1", "M3"]
+def test_names_stay_names():
+    shop = fmskit.Shop(
+        stations=["LU", "007"], travel=[[0, 1], [1, 0]], vehicles=1, jobs=[job("$x$", ("007", 2))]
+    )
+    result = fmskit.solve(shop)
+    assert "007" in fmskit.gantt(result).layout.yaxis.ticktext
+    assert plotting.summary_chart(result).layout.xaxis3.type == "category"
+    runs = fmskit.sweep({"007": shop, "010": shop})
+    assert plotting.chart(runs, "instance", "makespan").layout.xaxis.type == "category"
+    for figure in (fmskit.gantt(result), fmskit.animate(result), plotting.summary_chart(result)):
+        assert "$x$" not in figure.to_json()
+
+
+def test_tables_show_no_missing_value_marks(ex11, ex11_result):
+    shown = [
+        ex11_result,
+        ex11_result.schedule.trips,
+        bilge.iterate(ex11, iterations=4).table,
+    ]
+    for thing in [
+        *shown,
+        fmskit.sweep(ex11.with_buffers(0), method="dispatch"),
+        fmskit.summary(ex11_result),
+    ]:
+        assert not re.search("NaN|<NA>|&lt;NA|None", repr(thing) + thing._repr_html_())
 
 
 def test_only_a_valid_schedule_is_played(ex11, ex11_result):

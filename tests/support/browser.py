@@ -115,7 +115,7 @@ def settled(panel):
     panel.scroll_into_view_if_needed()
     status = panel.locator("[data-state=done]")
     expect(status).to_be_visible(timeout=PATIENCE)
-    expect(panel.locator(".js-plotly-plot .gtitle")).to_be_visible(timeout=PATIENCE)
+    expect(panel.locator(".js-plotly-plot .gtitle").first).to_be_visible(timeout=PATIENCE)
     return status
 
 

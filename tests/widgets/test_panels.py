@@ -1,5 +1,6 @@
 import datetime
 import threading
+from itertools import product
 
 import ipywidgets
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import fmskit
 from fmskit import widgets
 from fmskit.loaders.template import write_template
+from fmskit.widgets.line_settings import line_variant
 from fmskit.widgets.panel import View
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -52,10 +54,20 @@ def test_the_explorer_follows_all_three_sliders(ex11):
     )
 
 
-def test_the_explorer_says_when_it_changes_method(ex11):
-    view = after(fmskit.explore(ex11, "dispatch"), buffer=1)
-    assert "cannot honour input_buffer = 1" in view.note and "exact model's answer" in view.note
-    assert "(auto," in view.status
+def test_the_explorer_keeps_its_method_and_shows_the_optimum_beside_it():
+    panel = fmskit.explore(fmskit.load("workshop"), "dispatch")
+    panel.wait(120)
+    view = after(panel, buffer=0)
+    heuristic, optimum = (figure.layout.title.text for figure in (view.figure, view.second))
+    assert "dispatch, buffers without limit" in heuristic and "makespan 58" in heuristic
+    assert "optimum, buffers as set" in optimum and "makespan 59" in optimum
+    assert [trace.y for trace in view.trend.data] == [(58, 58), (59, 50)]
+
+
+def test_the_explorer_switches_views():
+    panel = fmskit.explore(fmskit.load("toy"))
+    assert after(panel, view="Floor").figure.frames
+    assert "critical chain" in after(panel, view="Summary").figure.layout.title.subtitle.text
 
 
 def test_the_line_explorer():
@@ -65,8 +77,11 @@ def test_the_line_explorer():
         "Makespan 161.2",
         "Makespan 157",
     ]
-    assert not after(panel, hoists=3).is_error
-    assert "no hoist's zone covers" in after(panel, hoists=2, boundary="j9").status
+    assert panel.controls["boundary"].options == ("j3", "j5", "j7", "j35")
+    line, counts = fmskit.load("aircraft-2-hoists"), panel.controls["hoists"].options
+    for count, boundary in product(counts, panel.controls["boundary"].options):
+        values = {"hoists": count, "boundary": boundary, "speed": 1, "slack": 1}
+        assert len(line_variant(line, values).hoists) == count
 
 
 def test_the_simulator_panel_shows_deadlocks_and_typing_errors():
