@@ -8,6 +8,7 @@ from fmskit.loaders import disk
 
 def lab(options: Namespace) -> int:
     """Copy the course into a folder, never overwriting, and open it in JupyterLab."""
+    from fmskit.course.editions import outdated, update
     from fmskit.course.lab import copy_course, start_lab
 
     copied, kept = copy_course(options.folder)
@@ -15,6 +16,14 @@ def lab(options: Namespace) -> int:
         f"The course is in {options.folder}: {copied} notebook(s) copied, {kept} of yours kept.",
         flush=True,
     )
+    if options.update:
+        print("\n".join(update(options.folder)) or "Every notebook is up to date.", flush=True)
+    elif older := outdated(options.folder):
+        print(
+            f"{len(older)} of them are of an older edition. Run this command again with --update "
+            "to get the new one. Notebooks that you have changed are kept.",
+            flush=True,
+        )
     return (
         0 if options.copy_only else start_lab(options.folder, options.port, not options.no_browser)
     )

@@ -29,6 +29,9 @@ def build_parser() -> ArgumentParser:
     lab.add_argument("folder", nargs="?", default="fmskit-course", help="default: %(default)s")
     lab.add_argument("--port", type=int, help="default: the first free one from 8888")
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
+    lab.add_argument(
+        "--update", action="store_true", help="get the new edition, and keep your work"
+    )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     command("list", instances.list_bundled)

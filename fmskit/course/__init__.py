@@ -2,14 +2,17 @@
 
 from fmskit.course.design import design_cost, design_shop, submit
 from fmskit.course.grading import grade
-from fmskit.course.workbench import broken_schedule, make_schedule, operations_of
+from fmskit.course.workbench import broken_schedule, make_schedule, operations_of, schedule_from
+from fmskit.course.workloads import envelope
 
 __all__ = [
     "broken_schedule",
     "design_cost",
     "design_shop",
+    "envelope",
     "grade",
     "make_schedule",
     "operations_of",
+    "schedule_from",
     "submit",
 ]

@@ -29,7 +29,7 @@ def solution_code(cell: Any) -> str:
 
 
 def has_tag(cell: Any, tag: str) -> bool:
-    """Whether a cell is an ``exercise``, a ``hint`` or a ``solution``."""
+    """Whether a cell is an ``exercise``, a ``hint``, a ``solution`` or a model ``answer``."""
     return tag in cell.metadata.get("tags", ())
 
 
@@ -83,4 +83,7 @@ def _prepare(notebook: Any, solutions: bool) -> None:
                 cell.source,
                 flags=re.DOTALL,
             )
-    notebook.cells = [cell for cell in notebook.cells if solutions or not has_tag(cell, "solution")]
+    if not solutions:
+        notebook.cells = [
+            c for c in notebook.cells if not has_tag(c, "solution") and not has_tag(c, "answer")
+        ]

@@ -1,6 +1,7 @@
 """Small helpers for the models that students build in cells, and schedules for them to mend."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from fmskit.loaders.bundled import bundled
 from fmskit.models.bilge.generation import dispatch
@@ -9,6 +10,7 @@ from fmskit.models.common.assemble import assemble
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import transfers_of
 from fmskit.problem import fields
+from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
@@ -53,6 +55,17 @@ def make_schedule(
             place, ready = option.machine, start + option.time
             tasks.append(Task(*key, place, start, ready, ready, option.tool))
     return assemble(shop, tasks, loaded)
+
+
+def schedule_from(shop: Shop, plan: Mapping[int, Mapping[str, Any]]) -> Schedule:
+    """The same from a plan: by operation, its ``vehicle``, ``departs`` and ``starts``."""
+    starts, trips = {}, {}
+    for i, operation in operations_of(shop).items():
+        if missing := {"vehicle", "departs", "starts"} - set(plan.get(i, ())):
+            raise InputError(f"plan, operation {i}: has no {fields.listing(sorted(missing))}")
+        starts[operation.job, operation.step] = plan[i]["starts"]
+        trips[operation.job, operation.step] = plan[i]["vehicle"], plan[i]["departs"]
+    return make_schedule(shop, starts, trips)
 
 
 def broken_schedule(exercise: str) -> Schedule:

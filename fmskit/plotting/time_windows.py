@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from fmskit.models.bilge.trace import Trace
 
 
-def windows_chart(trace: "Trace", iteration: int = 1) -> go.Figure:
-    """Each trip in its window, the routes that link the trips, and the arc brought in next."""
+def windows_chart(trace: "Trace", iteration: int = 1, *, arc: bool = True) -> go.Figure:
+    """Each trip in its window, the routes that link the trips, and the ``arc`` brought in next."""
     step = trace.iterations[fields.count(iteration, "iteration", 1, len(trace.iterations)) - 1]
     operations, windows = trace.seed.operations, step.windows
     colours = style.job_colours(job.name for job in trace.seed.shop.jobs)
@@ -30,7 +30,7 @@ def windows_chart(trace: "Trace", iteration: int = 1) -> go.Figure:
     opens = [float(w.ept) for w in windows]
     lengths = [float(w.lpt - w.ept + operations[w.opr].trip) for w in windows]
     grey = {"marker_color": "rgba(125,132,140,0.35)", "hoverinfo": "skip"}
-    figure.add_bar(name="window", base=opens, x=lengths, width=0.85, **grey, **lanes)
+    figure.add_bar(name="window", base=opens, x=lengths, width=0.6, **grey, **lanes)
     details = (
         f"trip {w.opr}: {t.job} from {t.origin} to {t.machine} at {rounded(w.st)}; may start "
         f"from {rounded(w.ept)} to {rounded(w.lpt)}"
@@ -40,16 +40,21 @@ def windows_chart(trace: "Trace", iteration: int = 1) -> go.Figure:
         [t.job for t in trips], [colours[t.job] for t in trips]
     ) | style.hover(details)
     begins, takes = [float(w.st) for w in windows], [float(trip.trip) for trip in trips]
-    figure.add_bar(base=begins, x=takes, width=0.65, **bars, **lanes)
+    figure.add_bar(base=begins, x=takes, width=0.85, **bars, **lanes)
     figure.add_trace(segments(links, name="route", line={"color": INK, "dash": "dot"}))
-    if step.arc:
+    if step.arc and arc:
+        (end, y), onward = ends[step.arc[0]], starts[step.arc[1]]
+        ready = end + float(trace.seed.deadheads[step.arc]), y
+        line = {"color": PALETTE[5], "width": 3}
+        figure.add_trace(
+            segments([[(end, y), ready]], name="its empty trip", line=line | {"dash": "dot"})
+        )
         arrow = {"symbol": "arrow", "angleref": "previous", "size": 14}
-        arc = [[ends[step.arc[0]], starts[step.arc[1]]]]
-        look = {"mode": "lines+markers", "marker": arrow, "line": {"color": PALETTE[5], "width": 3}}
-        figure.add_trace(segments(arc, name="arc brought in", **look))
+        look = {"mode": "lines+markers", "marker": arrow, "line": line}
+        figure.add_trace(segments([[ready, onward]], name="arc brought in", **look))
     title = f"Iteration {step.number}: {len(step.routes)} routes, cost {rounded(step.cost)}"
     title += f", makespan {rounded(step.makespan)}"
-    style.styled(figure, title, x="time", height=150 + 24 * len(windows))
+    style.styled(figure, title, x="time", height=150 + 28 * len(windows))
     figure.add_vline(float(step.makespan), line=DOTTED)
     figure.update_xaxes(range=[-1, float(trace.iterations[-1].makespan) + 2])
     return style.with_lanes(figure, {row[w.opr]: f"route {w.veh}, trip {w.opr}" for w in windows})

@@ -20,6 +20,9 @@ _TINTS = {
 }
 _SIGNS = dict(zip(VERDICTS, "=≠!→~·", strict=True))
 _EDGE = "border-left:1px solid rgba(125,132,140,0.4);"
+# On the line and in brackets, because a raised number reads as a power.
+_NOTE_MARK = ' <small style="opacity:0.7">[{}]</small>'
+_MOST_OPEN_ROWS = 8
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -140,9 +143,7 @@ def _html_grid(cells: list[Cell], whole: Layout, ours: str) -> str:
         if cell is None:
             return "".join(pair(column, "", "", ""))
         sign = f"{_SIGNS[cell.verdict]} " * (cell.verdict in ("differs", "erratum"))
-        computed = (
-            f"{sign}<b>{escape(_shown(cell.computed))}</b>{whole.mark(cell, '<sup> {}</sup>')}"
-        )
+        computed = f"{sign}<b>{escape(_shown(cell.computed))}</b>{whole.mark(cell, _NOTE_MARK)}"
         look = f"background:{_TINTS[cell.verdict]}", f"{cell.verdict}. {cell.note}"
         return "".join(pair(column, escape(_shown(cell.published)), computed, *look))
 
@@ -163,22 +164,22 @@ def _html_grid(cells: list[Cell], whole: Layout, ours: str) -> str:
 
 
 def as_html(table: TableData) -> str:
-    """For a notebook."""
+    """For a notebook. The notes are folded away, and so is all of a long table."""
     layout, ours = Layout(table.cells), "stand-in" if table.counts["stand-in"] else "ours"
     key = (
         _tag("span", f"{n} {v}", f"background:{_TINTS[v]};padding:2px 8px")
         for v, n in table.counts.items()
         if n
     )
-    parts = [
-        _tag("p", f"<b>{escape(table.title)}</b> &nbsp; {' '.join(key)}"),
-        _tag(
-            "p", f"{escape(table.remark)} <i>{escape(table.recorded or 'Computed just now.')}</i>"
-        ),
-        *(_html_grid(block, layout, ours) for block in _blocks(table.cells)),
-        *(
-            _tag("div", f"<sup>{n}</sup> {escape(note)}", "font-size:90%")
-            for note, n in layout.notes.items()
-        ),
-    ]
-    return f"<div {NO_MATH}>{''.join(parts)}</div>"
+    origin = "recorded run" if table.recorded else "computed just now"
+    title = f"<b>{escape(table.title)}</b> ({origin}) &nbsp; {' '.join(key)}"
+    grids = "".join(_html_grid(block, layout, ours) for block in _blocks(table.cells))
+    notes = [table.remark, *(f"[{n}] {note}" for note, n in layout.notes.items()), table.recorded]
+    if listed := "".join(_tag("p", escape(note), "font-size:90%") for note in notes if note):
+        grids += _folded("Notes", listed)
+    is_long = len(layout.rows) > _MOST_OPEN_ROWS
+    return f"<div {NO_MATH}>{_folded(title, grids) if is_long else _tag('p', title) + grids}</div>"
+
+
+def _folded(title: str, content: str) -> str:
+    return _tag("details", _tag("summary", title, "cursor:pointer") + content)

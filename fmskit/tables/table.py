@@ -1,10 +1,12 @@
 """A reproduced table."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
 from fmskit.loaders.spreadsheets import csv_text
+from fmskit.problem import fields
 from fmskit.problem.frames import Frame
 from fmskit.tables.cells import TableData, Value
 from fmskit.tables.rendering import Layout, as_html, as_latex, as_text
@@ -39,6 +41,17 @@ class Table(TableData):
         layout = Layout(self.cells)
         values = [[cell and getattr(cell, side) for cell in row] for row in layout.rows.values()]
         return Frame(values, list(layout.rows), layout.columns).infer_objects()
+
+    def part(self, rows: Iterable[str] = (), columns: Iterable[str] = ()) -> "Table":
+        """Only these rows and columns, or all. "figure 5.1" takes "figure 5.1, trip 2" too."""
+        wanted, shown = set(rows), set(columns)
+        known_rows = {name for cell in self.cells for name in (cell.row, cell.row.split(",")[0])}
+        for name in sorted(wanted):
+            fields.member(name, sorted(known_rows), "row", self.name)
+        for name in sorted(shown):
+            fields.member(name, Layout(self.cells).columns, "column", self.name)
+        cells = (c for c in self.cells if not wanted or wanted & {c.row, c.row.split(",")[0]})
+        return replace(self, cells=tuple(c for c in cells if not shown or c.column in shown))
 
     def to_csv(self) -> str:
         """The tidy form as CSV text."""

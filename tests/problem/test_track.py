@@ -48,7 +48,13 @@ def test_a_faulty_track_is_explained(document, change, message):
 
 @pytest.mark.parametrize("ending", ["json", "xlsx"])
 def test_a_track_survives_copies_and_saving(document, tmp_path, ending):
-    shop = fmskit.Shop(**document).with_speed(2).with_buffers(1).with_vehicles(3).with_settings(max_jobs=2)
+    shop = (
+        fmskit.Shop(**document)
+        .with_speed(2)
+        .with_buffers(1)
+        .with_vehicles(3)
+        .with_settings(max_jobs=2)
+    )
     assert shop.track.travel(shop.stations) == shop.travel
     assert fmskit.load(fmskit.save(shop, tmp_path / f"shop.{ending}")) == shop
 

@@ -3,11 +3,13 @@
 import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Mapping
+from copy import deepcopy
 from functools import cache
 from typing import Any
 
 from fmskit.loaders.bundled import bundled, bundled_shop, dataset_rows
 from fmskit.problem.checker import check
+from fmskit.problem.errors import describe
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule
@@ -60,28 +62,62 @@ def expect(answer: Any, right: Time | float, advice: str, within: float = 1e-9) 
         )
 
 
-def choose(answer: Any, choices: Collection[Any], right: Collection[Any], advice: str) -> None:
-    """One of some choices."""
-    if answer not in choices:
-        raise WrongError(f"Choose one of {', '.join(map(repr, choices))}.")
+def choose(answer: Any, choices: Collection[Any], right: Collection[Any], advice: str) -> Any:
+    """One of some choices, in any letter case. Gives it as it is spelt among them."""
+    if isinstance(answer, str):
+        spellings = {str(choice).casefold(): choice for choice in choices}
+        answer = spellings.get(" ".join(answer.split()).casefold(), answer)
+    if answer not in [*choices]:
+        raise WrongError(f"Choose one of {', '.join(map(repr, choices))}, not {brief(answer)}.")
     if answer not in right:
         raise WrongError(f"It is not {answer!r}. {advice}")
+    return answer
 
 
-def choose_least(answer: Any, values: Mapping[Any, Any], advice: str) -> None:
+def choose_least(answer: Any, values: Mapping[Any, Any], advice: str) -> Any:
     """A choice whose value is the least."""
-    choose(answer, values, [key for key in values if values[key] == min(values.values())], advice)
+    return choose(
+        answer, values, [key for key in values if values[key] == min(values.values())], advice
+    )
 
 
-def agrees(function: Any, right: Callable[..., Any], cases: Mapping[str, Any]) -> None:
-    """The right number for each named case, which is an argument or a list of them."""
+def agrees(
+    function: Any,
+    right: Callable[..., Any],
+    cases: Mapping[str, Any],
+    form: Callable[[Any], Any] = number,
+) -> str:
+    """The right answer in each named case, which is an argument or a list of them.
+
+    Answers are compared in their ``form``. The first case that fails is quoted, so small ones lead.
+    """
     for name, case in cases.items():
-        given, wanted = (f(*case) if isinstance(case, list) else f(case) for f in (function, right))
-        if not math.isclose(number(given), wanted, abs_tol=1e-9):
+        arguments = case if isinstance(case, list) else [case]
+        # Copies, as a student's function may sort or empty what it gets.
+        copies = (deepcopy(a) if isinstance(a, list | dict) else a for a in arguments)
+        try:
+            given = function(*copies)
+        except (ArithmeticError, LookupError, ValueError) as error:
+            raise WrongError(f"For {name} your function stops with {describe(error)}.") from None
+        yours, wanted = form(given), form(right(*arguments))
+        if not (math.isclose(yours, wanted, abs_tol=1e-9) if form is number else yours == wanted):
+            shown = (rounded(x, 4) if form is number else repr(x) for x in (yours, wanted))
             raise WrongError(
-                f"For {name} your function gives {rounded(given, 4)}, but it should be "
-                f"{rounded(wanted, 4)}."
+                "For {} your function gives {}, but it should be {}.".format(name, *shown)
             )
+    return f"It is right in all {len(cases)} cases."
+
+
+def agrees_on_shops(function: Any, right: Callable[[Any], Any], shops: Iterable[Problem]) -> str:
+    """A formula of a shop or a line, each of which its ``source`` describes."""
+    return agrees(function, right, {one.source: one for one in shops})
+
+
+def listed(answer: Any) -> list[Any]:
+    """An answer that must be a list."""
+    if isinstance(answer, str | Mapping) or not isinstance(answer, Iterable):
+        raise WrongError(f"A list is wanted, not {brief(answer)}.")
+    return list(answer)
 
 
 def valid(problem: Problem, schedule: Any) -> Schedule:
@@ -121,17 +157,12 @@ def models_the_rule(problem: Problem, schedule: Any) -> str:
     return f"Your model obeys the rule, and its makespan of {rounded(best)} is the optimum."
 
 
-def is_good_bound(function: Any, idea: Any, cases: Iterable[Problem], method: str = "auto") -> None:
-    """Never above the optimum, and at least as strong as the bound that was asked for."""
-    for problem in cases:
-        given, asked = number(function(problem)), idea(problem)
-        if given > optimum(problem, method):
-            raise WrongError(
-                f"For {problem.name} it gives {rounded(given)}, but a schedule of "
-                f"{rounded(optimum(problem, method))} exists: it is no lower bound."
-            )
-        if given < asked - 1e-9:
-            raise WrongError(
-                f"For {problem.name} it gives {rounded(given)}. That is a true bound, but "
-                f"this idea reaches {rounded(asked)}."
-            )
+def adds_the_rule(rule: Any, best_schedule: Any, shops: Iterable[Shop], **settings: Any) -> str:
+    """The student's rule does to each shop just what these settings do."""
+    for count, one in enumerate(shops, start=1):
+        try:
+            models_the_rule(one.with_settings(**settings), best_schedule(one, rule))
+        except WrongError as wrong:
+            raise WrongError(f"We tried {one.source}. {wrong}") from None
+        remark = f"On all {count} shops, your model obeys the rule and finds the optimum."
+    return remark

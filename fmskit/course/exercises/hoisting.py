@@ -1,13 +1,15 @@
 """Checks for the two notebooks on hoists."""
 
-from itertools import combinations
+from collections.abc import Iterator
+from itertools import combinations, product
+from random import Random
 from typing import Any
 
 from fmskit.course.exercises.common import (
+    agrees,
     choose,
     choose_least,
     expect,
-    is_good_bound,
     line,
     mended,
     optimum,
@@ -15,6 +17,7 @@ from fmskit.course.exercises.common import (
 from fmskit.course.workbench import broken_schedule
 from fmskit.models.hoists.transfers import transfers_of
 from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.line_data import Stage
 from fmskit.problem.times import Time, distance, ratio, rounded
 
 
@@ -29,10 +32,31 @@ def _first_unit_work(one: HoistLine) -> Time:
     )
 
 
+def _window(dice: Random) -> tuple[int, int]:
+    least = dice.randint(1, 12)
+    return least, least + dice.randint(1, 6)
+
+
+def _lines(whole: HoistLine) -> Iterator[tuple[str, HoistLine]]:
+    """The line with few jobs, and with windows that all differ."""
+    for count, seed in product(range(1, len(whole.jobs) + 1), range(5)):
+        dice, recipes = Random(f"{count} {seed}"), {}
+        for name, stages in whole.recipes.items():
+            recipes[name] = [Stage(stage.units, _window(dice), _window(dice)) for stage in stages]
+        jobs = dice.sample(whole.jobs, count)
+        stays = (
+            f"transfer {a.transfer}, stay {a.time} and next transfer {b.transfer}"
+            for a, b, *_ in (recipes[job.recipe] for job in jobs)
+        )
+        yield (
+            f"{count} job(s) with {'; '.join(stays)}",
+            whole.with_settings(recipes=recipes, jobs=jobs),
+        )
+
+
 def exercise_first_unit(bound: Any) -> str:
     whole = line("aircraft-0-hoists")
-    part = whole.with_settings(name="its first three jobs", jobs=whole.jobs[:3])
-    is_good_bound(bound, _first_unit_work, [whole, part, whole.with_speed(2)])
+    agrees(bound, _first_unit_work, dict(_lines(whole)))
     return (
         f"It gives {_first_unit_work(whole)} against an optimum of {optimum(whole)}, so the real "
         "bottleneck lies further on."

@@ -6,9 +6,10 @@ from math import factorial, prod
 from typing import Any
 
 from fmskit.course.exercises import common
+from fmskit.course.exercises.cases import small_shops
 from fmskit.course.exercises.common import WrongError, number, optimum, shop
 from fmskit.models.lacomme import branch_and_bound, job_mix, lb1, lb2, prefix, simulate
-from fmskit.models.lacomme.job_types import job_types
+from fmskit.models.lacomme.job_types import job_names, job_types
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import rounded
 
@@ -60,19 +61,30 @@ def exercise_lb2_by_hand(answer: Any) -> str:
     return "With N = 2 only two jobs advance at once, which is why LB2 is strong at small N."
 
 
+def _try_to_break(bound: Any, small: Shop, described: str) -> None:
+    """Against the best ending of every prefix, by full enumeration."""
+    kinds = job_types(small)
+    every = [number for number, kind in enumerate(kinds, start=1) for _ in kind.jobs]
+    ends = {
+        o: simulate(small, job_names(kinds, o)).makespan or 0
+        for o in sorted(set(permutations(every)))
+    }
+    for types in dict.fromkeys(order[:length] for length in range(1, len(every)) for order in ends):
+        best = min(end for order, end in ends.items() if order[: len(types)] == types)
+        if (given := number(bound(prefix(small, types)))) > best + 1e-9:
+            raise WrongError(
+                f"For {described}, with N = 2, it gives {rounded(given)} for the prefix {types}, "
+                f"which can be completed in {best}."
+            )
+
+
 def exercise_better_bound(bound: Any) -> str:
     small = job_mix(shop("lacomme-n10-N2"), 5)
-    ends = {
-        order: simulate(small, [f"J{kind}" for kind in order]).makespan or 0
-        for order in _prefixes(5)
-    }
-    for types in (types for length in range(1, 5) for types in _prefixes(length)):
-        best = min(end for order, end in ends.items() if order[: len(types)] == types)
-        if (given := number(bound(prefix(small, types)))) > best:
-            raise WrongError(
-                f"With 5 jobs it gives {rounded(given)} for the prefix {types}, which can be "
-                f"completed in {best}."
-            )
+    # With few jobs LB2 is often exact, so that nothing can be added to it.
+    for other in small_shops():
+        jobs = other.source.partition("with ")[2]
+        _try_to_break(bound, small.with_settings(jobs=other.jobs), f"the paper's shop with {jobs}")
+    _try_to_break(bound, small, "the paper's first 5 jobs")
     larger = job_mix(small, 7)
     yours, theirs = (branch_and_bound(larger, one, progress=False) for one in (bound, "LB2"))
     if yours.makespan != theirs.makespan:
@@ -103,12 +115,17 @@ def _vehicle_work(one: Shop) -> Any:
 
 
 def exercise_vehicle_bound(bound: Any) -> str:
-    shops = [job_mix(shop("lacomme-n10-N4"), jobs) for jobs in (3, 6, 10)]
-    common.is_good_bound(bound, _vehicle_work, shops, "sequence")
-    return (
-        f"For 10 jobs it gives {_vehicle_work(shops[-1])}, against a best sequence of "
-        f"{optimum(shops[-1], 'sequence')}."
-    )
+    paper = shop("lacomme-n10-N4")
+    cases = {
+        f"{jobs} job(s) and a vehicle at {home}": job_mix(paper, jobs).with_settings(
+            vehicle_start=home
+        )
+        for jobs in (1, 2, 3, 6, 10)
+        for home in paper.stations
+    }
+    common.agrees(bound, _vehicle_work, cases)
+    best = optimum(paper, "sequence")
+    return f"For 10 jobs it gives {_vehicle_work(paper)}, against a best sequence of {best}."
 
 
 def exercise_best_cap(answer: Any) -> str:

@@ -1,16 +1,19 @@
-"""Checks for the four notebooks on Bilge's thesis."""
+"""Checks for the lessons on Bilge's thesis."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from dataclasses import replace
+from itertools import combinations, pairwise
+from random import Random
 from statistics import fmean
 from typing import Any
 
 from fmskit.course.exercises import common
-from fmskit.course.exercises.common import WrongError, optimum, shop
+from fmskit.course.exercises.cases import drawn, small_shops
+from fmskit.course.exercises.common import WrongError, shop
 from fmskit.course.workbench import broken_schedule, operations_of
 from fmskit.models.bilge import dispatch, machine_schedule, slide_windows, travel_ratio
 from fmskit.models.bilge.generation import GENERATORS, RULES
-from fmskit.models.bilge.stw import VEHICLE_COST
+from fmskit.models.bilge.stw import VEHICLE_COST, fixed_problem, replay
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time
 from fmskit.tables.registry import reproduce
@@ -38,16 +41,103 @@ def exercise_better_generator(answer: Any) -> str:
 
 
 def exercise_travel_ratio(function: Any) -> str:
-    common.agrees(function, travel_ratio, {one.name: one for one in common.thesis_shops()})
-    return "It agrees with the kit on all 22 problems."
+    return common.agrees_on_shops(function, travel_ratio, [*small_shops(), *common.thesis_shops()])
+
+
+def exercise_toy_two_vehicles(answer: Any) -> str:
+    makespan = (
+        dispatch(shop("toy").with_vehicles(2), "non-delay", "SPT").require_schedule().makespan
+    )
+    common.expect(answer, makespan, "The drill takes one part at a time. Which can be there first?")
+    return "With a vehicle for each job, only the drill holds the shop up."
+
+
+def exercise_active_conflict(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        starts = enumerate(dice.randint(0, 6) for _ in range(size))
+        rows = (
+            (n + 1, dice.choice(["M1", "M2"]), start, start + dice.randint(1, 5))
+            for n, start in starts
+        )
+        return {
+            "rows": [
+                dict(zip(("operation", "machine", "starts", "ends"), row, strict=True))
+                for row in rows
+            ]
+        }
+
+    def rivals(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        first = sorted(rows, key=lambda row: row["ends"])[0]
+        return [r for r in rows if r["machine"] == first["machine"] and r["starts"] < first["ends"]]
+
+    return common.agrees(
+        function, rivals, drawn(draw), lambda rows: sorted(common.listed(rows), key=repr)
+    )
+
+
+def exercise_toy_opportunity(answer: Any) -> str:
+    seed = machine_schedule(shop("toy"))
+    solution = fixed_problem(seed, dict(seed.table["EPT"]))
+    advice = "Take both prices away from the time of the empty trip from the drill to LU."
+    common.expect(answer, solution.opportunity_cost((2, 3), seed.deadheads[2, 3]), advice)
+    return "It is near -2000, so this arc promises to save a vehicle."
+
+
+def exercise_routes_from(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        order = dice.sample(range(1, size + 1), size)
+        used = [arc for arc in pairwise(order) if dice.random() < 0.7]
+        return {"trips": sorted(order), "used": dice.sample(used, len(used))}
+
+    def joined(trips: list[int], used: list[tuple[int, int]]) -> list[list[int]]:
+        routes = [[trip] for trip in trips]
+        for first, second in used:
+            onward = routes.pop([route[0] for route in routes].index(second))
+            next(route for route in routes if route[-1] == first).extend(onward)
+        return routes
+
+    return common.agrees(
+        function,
+        joined,
+        drawn(draw, largest=7),
+        lambda routes: sorted(map(common.listed, common.listed(routes))),
+    )
+
+
+def exercise_toy_rise(answer: Any) -> str:
+    run = replay(machine_schedule(shop("toy")), [(((1, 2), (3,)), (2, 3))])
+    advice = "Find the new makespan first, with A waiting for B on the drill. Then take 19 away."
+    common.expect(answer, run.iterations[0].increase, advice)
+    return "That is more than the arc (3, 1) needs."
+
+
+def exercise_leads(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        events = dice.sample("abcdefgh", size + 1)
+        pairs = [pair for pair in pairwise(events) if dice.random() < 0.85]
+        pairs += [
+            (a, b)
+            for a, b in combinations(events, 2)
+            if (a, b) not in pairs and dice.random() < 0.1
+        ]
+        rules = [(a, b, dice.randint(0, 3)) for a, b in dice.sample(pairs, len(pairs))]
+        source, target = dice.choice([(events[0], events[-1]), dice.sample(events, 2)])
+        return {"rules": rules, "source": source, "target": target}
+
+    def leads(rules: list[tuple[str, str, int]], source: str, target: str) -> bool:
+        return source == target or any(leads(rules, b, target) for a, b, _ in rules if a == source)
+
+    return common.agrees(function, leads, drawn(draw, largest=7), bool)
 
 
 def exercise_latest_pickup(function: Any) -> str:
-    seed = machine_schedule(shop("EX11"))
-    latest = seed.table["LPT"]
-    cases = {f"operation {i}": [o, seed.completions[i]] for i, o in seed.operations.items()}
-    common.agrees(function, lambda operation, _: latest[operation.number], cases)
-    return "That is the LPT column of figure 5.1."
+    operations = sorted(operations_of(shop("EX41")).values(), key=lambda o: o.time + o.trip)
+    cases = {
+        f"a time of {o.time}, a trip of {o.trip} and completion = {end}": [o, end]
+        for o in operations
+        for end in (40, 77)
+    }
+    return common.agrees(function, lambda o, end: end - o.time - o.trip, cases)
 
 
 def exercise_route_cost(answer: Any) -> str:
@@ -73,11 +163,23 @@ def exercise_neighbours(answer: Any) -> str:
     return "That is the number of operations less the number of machines."
 
 
+def exercise_next_seed(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        makespans = dice.sample(range(76, 110), size)
+        return {"pool": [{"conflicts": dice.randint(0, 3), "makespan": m} for m in makespans]}
+
+    def chosen(pool: list[dict[str, int]]) -> dict[str, int]:
+        return max(pool, key=lambda entry: (entry["conflicts"], -entry["makespan"]))
+
+    return common.agrees(function, chosen, drawn(draw), lambda entry: entry)
+
+
 def exercise_gap(function: Any) -> str:
-    pairs = ([dispatch(one).makespan, optimum(one)] for one in map(shop, ("EX11", "EX12")))
-    cases = {"{} against {}".format(*pair): pair for pair in pairs}
-    common.agrees(function, lambda found, best: 100 * (found - best) / best, cases)
-    return "The thesis measures its improvement against the worse schedule, not the optimum."
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        best = dice.randint(2, 20 * size)
+        return {"makespan": best + dice.randint(0, 5 * size), "optimum": best}
+
+    return common.agrees(function, lambda found, best: 100 * (found - best) / best, drawn(draw))
 
 
 def exercise_hardest_layout(answer: Any) -> str:
@@ -87,13 +189,17 @@ def exercise_hardest_layout(answer: Any) -> str:
         for n in (1, 2, 3, 4)
     }
     losses = {layout: -mean for layout, mean in means.items()}
-    common.choose_least(answer, losses, "Average our column of table 8.4 for each layout.")
+    answer = common.choose_least(answer, losses, "Average our column of table 8.4 for each layout.")
     return f"In our recorded run its mean improvement is {means[answer]:.1f}%."
 
 
 def exercise_no_input_buffer(rule: Any, best_schedule: Any) -> str:
     small = shop("EX20").with_settings(jobs=shop("EX20").jobs[2:5])
-    return common.models_the_rule(small.with_buffers(input=0), best_schedule(small, rule))
+    shops = [
+        *small_shops(largest=3, each=4, vehicles=2),
+        replace(small, source="three jobs of EX20"),
+    ]
+    return common.adds_the_rule(rule, best_schedule, shops, input_buffer=0)
 
 
 def exercise_big_m(answer: Any) -> str:
@@ -104,6 +210,17 @@ def exercise_big_m(answer: Any) -> str:
     return "Any smaller M would cut off schedules, and any larger one only weakens the bound."
 
 
+def exercise_smallest_m(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        first, second = (tuple(sorted(dice.sample(range(8 * size), 2))) for _ in range(2))
+        return {"first_range": first, "second_range": second, "gap": dice.randint(1, 3 * size)}
+
+    def least(first: tuple[int, int], second: tuple[int, int], gap: int) -> int:
+        return max(0, *(a + gap - b for a in first for b in second))
+
+    return common.agrees(function, least, drawn(draw))
+
+
 def _machine_bounds(one: Shop) -> Iterator[Time]:
     for machine in one.machines:
         work = sum(o.time for o in operations_of(one).values() if o.machine == machine)
@@ -111,6 +228,6 @@ def _machine_bounds(one: Shop) -> Iterator[Time]:
 
 
 def exercise_busiest_machine(bound: Any) -> str:
-    shops = map(shop, ("EX11", "EX10", "EX21", "EX30"))
-    common.is_good_bound(bound, lambda one: max(_machine_bounds(one)), shops)
-    return "It holds on four shops. It is far below 98 on EX21, so that erratum needs a solver."
+    # In these every machine has work, since one without would bound nothing.
+    shops = (s for s in small_shops() if len({o.machine for o in operations_of(s).values()}) == 3)
+    return common.agrees_on_shops(bound, lambda one: max(_machine_bounds(one)), shops)
