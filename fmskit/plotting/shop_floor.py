@@ -75,7 +75,7 @@ class ShopFloor:
                 a, b = ((x + 4 * left[0], y + 4 * left[1]) for x, y in (a, b))
             # Off the middle on made-up links, as these often cross there.
             share = 0.5 if self.shop.track else 0.3
-            apart = 7 / length * segment.two_way
+            apart = (13 if segment.two_way else 6) / length  # an arrowhead is placed by its tip
             arrows += [(a, b, share + apart), (b, a, 1 - share + apart)][: 1 + segment.two_way]
             x, y = between(a, b, share)
             sides = (Box(x + 17 * s * left[0], y + 15 * s * left[1], 16, 16) for s in (1, -1))

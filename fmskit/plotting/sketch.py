@@ -78,7 +78,7 @@ class Sketch:
         """An arrowhead at some share of each way."""
         listed = list(ways)
         angles = [math.degrees(math.atan2(b[0] - a[0], b[1] - a[1])) for a, b, _ in listed]
-        marker = {"symbol": "triangle-up", "size": 12 * self.zoom, "color": colour, "angle": angles}
+        marker = {"symbol": "arrow", "size": 13 * self.zoom, "color": colour, "angle": angles}
         return self._at((between(*way) for way in listed), "markers", marker=marker)
 
     def parts(self, placed: dict[str, tuple[Point, str]]) -> Trace:

@@ -26,7 +26,9 @@ def windows_chart(trace: "Trace", iteration: int = 1, *, arc: bool = True) -> go
     reach = ([(w.eh, row[w.opr]), (w.lh + operations[w.opr].trip, row[w.opr])] for w in windows)
     links = ([ends[i], starts[j]] for route in step.routes for i, j in pairwise(route))
     lanes = {"y": list(row.values()), "orientation": "h"}
-    figure = go.Figure(segments(reach, name="could slide to here", line={"color": INK, "width": 1}))
+    figure = go.Figure(
+        segments(reach, name="could slide to here", line={"color": INK, "width": 1}, zorder=-1)
+    )
     opens = [float(w.ept) for w in windows]
     lengths = [float(w.lpt - w.ept + operations[w.opr].trip) for w in windows]
     grey = {"marker_color": "rgba(125,132,140,0.35)", "hoverinfo": "skip"}

@@ -3,10 +3,15 @@ import re
 import nbformat
 import pytest
 
+import fmskit
+from fmskit import course
 from fmskit.course.grading import exercises
 from fmskit.course.handouts import execute, has_tag, solution_code, write_handouts
 from fmskit.course.lab import notebooks
+from tests.course.mistakes import MISTAKES
+from tests.support.examples import DATA
 
+GRADED = r'grade\("(\w+)"'
 NO_WIDGET_ERRORS = """
 from fmskit.widgets.panel import panels
 assert not [panel.view.status for panel in list(panels) if panel.wait(300).is_error]
@@ -17,53 +22,103 @@ def read(path):
     return nbformat.read(path, as_version=4)
 
 
+def code_of(path):
+    return [cell.source for cell in read(path).cells if cell.cell_type == "code"]
+
+
+def graded_in(*paths):
+    return [name for path in paths for name in re.findall(GRADED, "\n".join(code_of(path)))]
+
+
+def mistaken(solution):
+    for right, wrong in MISTAKES[re.search(GRADED, solution)[1]]:
+        assert right in solution, f"{right} is not in\n{solution}"
+        yield solution.replace(right, wrong)
+
+
+#: Students' copies must keep working. Those whose code is still the course's are run with it.
+CHANGED_SINCE_RELEASE = [
+    old
+    for old in sorted(DATA.glob("released/*/notebooks/*.ipynb"))
+    if code_of(old) not in map(code_of, notebooks())
+]
+
+
 @pytest.mark.usefixtures("compiled")
-@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [*notebooks(), *CHANGED_SINCE_RELEASE],
+    ids=lambda path: "old " * (DATA in path.parents) + path.stem,
+)
 @pytest.mark.slow
 def test_a_notebook_runs_and_its_checks_tell_right_from_wrong(path):
-    """Each exercise is run undone, then with a wrong answer, then with its solution."""
+    """Each exercise is run undone, then with its mistakes, then with its solution."""
     notebook, cells, wanted = read(path), [], []
+    tried_elsewhere = graded_in(*notebooks()) if DATA in path.parents else []
     for cell in notebook.cells:
+        attempts = [cell]
         if has_tag(cell, "exercise"):
-            attempts = [cell, nbformat.v4.new_code_cell(cell.metadata["wrong_answer"])]
-            wanted += zip(attempts, ("Not done.", "Not yet."), strict=True)
+            wanted.append((cell, "Not done."))
         elif has_tag(cell, "solution"):
-            attempts = [nbformat.v4.new_code_cell(solution_code(cell))]
-            wanted.append((attempts[0], "Correct."))
-        else:
-            attempts = [cell]
+            code = solution_code(cell)
+            wrong = [] if re.search(GRADED, code)[1] in tried_elsewhere else [*mistaken(code)]
+            attempts = [*map(nbformat.v4.new_code_cell, [*wrong, code])]
+            wanted += zip(attempts, [*["Not yet."] * len(wrong), "Correct."], strict=True)
         cells += attempts
     notebook.cells = [*cells, nbformat.v4.new_code_cell(NO_WIDGET_ERRORS)]
     execute(notebook)
     assert notebook.cells[-1].execution_count
-    for cell, outcome in wanted:
-        verdict = cell.outputs[-1].data["text/plain"]
-        assert verdict.startswith(outcome) and "raised" not in verdict, f"{cell.source}\n{verdict}"
+    verdicts = [
+        (cell.source, cell.outputs[-1].data["text/plain"], outcome) for cell, outcome in wanted
+    ]
+    misjudged = [
+        f"{code}\n{got}"
+        for code, got, outcome in verdicts
+        if not got.startswith(outcome) or "raised" in got
+    ]
+    assert not misjudged, "\n\n".join(misjudged)
+
+
+def test_every_check_is_used_and_has_three_mistakes():
+    assert set(graded_in(*notebooks(), *CHANGED_SINCE_RELEASE)) == set(exercises()) == set(MISTAKES)
+    assert min(map(len, MISTAKES.values())) >= 3
+
+
+def test_a_verdict_quotes_the_smallest_case_and_takes_any_letter_case():
+    verdict = course.grade("most_at_once", len)
+    assert re.search(
+        r"waits = \[\(\d+, \d+\), \(\d+, \d+\)\] .* gives 2, but it should be 1", verdict.message
+    )
+    assert course.grade("one_vehicle", " Less than DOUBLE")
 
 
 def test_the_course_has_its_shape():
     start, *teaching, scoreboard = notebooks()
-    graded = []
     for path in teaching:
         cells = read(path).cells
         prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-        order = (
-            r"Goals:.*Prerequisites:.*Duration:.*## The story.*## The mathematics.*## The "
-            r"code.*## The result.*## What to notice"
+        assert re.search("Goals:.*Prerequisites:.*Duration:.*## Exercises", prose, re.DOTALL), (
+            path.name
         )
-        assert re.search(order, prose, re.DOTALL), path.name
         counts = {
             sum(has_tag(cell, tag) for cell in cells) for tag in ("exercise", "hint", "solution")
         }
         assert len(counts) == 1 and min(counts) >= 3, path.name
-        graded += [
-            name
-            for cell in cells
-            if cell.cell_type == "code"
-            for name in re.findall(r'grade\("(\w+)"', cell.source)
-        ]
-    assert len(graded) >= 36 and sorted(graded) == sorted(exercises())
+        if path.name < "07":
+            arc = "The question.*by hand.*thesis found.*Predict, move.*open question.*References"
+            assert re.search(arc, prose, re.DOTALL), path.name
+            assert re.search(
+                r"fmskit.floor.*assert .*fmskit.explore", "".join(code_of(path)), re.DOTALL
+            )
     assert all(path.name in start.read_text() for path in (*teaching, scoreboard))
+
+
+def test_the_workshop_is_as_the_lessons_describe_it():
+    shop = fmskit.load("workshop")
+    assert [*fmskit.sweep(shop, buffer=[None, 1, 0]).makespan] == [50, 50, 59]
+    assert [*fmskit.sweep(shop, speed=[0.5, 2, 4]).makespan] == [78, 43, 42]
+    assert [*fmskit.sweep(shop, speed=[0.5, 1], method="dispatch").makespan] == [82, 58]
+    assert [*fmskit.sweep(shop, speed=[0.5, 0.75, 1], method="stw").makespan] == [84, 60, 54]
 
 
 def test_notebooks_are_stored_without_outputs():
@@ -80,7 +135,7 @@ def test_notebooks_are_stored_without_outputs():
 @pytest.mark.slow
 def test_handouts_read_offline(tmp_path, solutions):
     (tmp_path / "course").mkdir()
-    (tmp_path / "course/lesson.ipynb").write_bytes(notebooks()[1].read_bytes())
+    (tmp_path / "course/lesson.ipynb").write_bytes(notebooks()[2].read_bytes())
     (page,) = (
         path.read_text()
         for path in write_handouts(tmp_path / "out", solutions, tmp_path / "course")
@@ -89,4 +144,4 @@ def test_handouts_read_offline(tmp_path, solutions):
     assert (tmp_path / "out/plotly.min.js").exists()
     assert "<math" in page and "Plotly.newPlot" in page and "Still picture of a widget" in page
     assert page.count("<b>Correct.</b>") == 3 * solutions
-    assert ("the jobs get in each other" in page) == solutions
+    assert ("which is four laps" in page) == ("Buy the drill first" in page) == solutions

@@ -95,23 +95,26 @@ def test_the_token_stays_on_against_the_users_configuration(tmp_path):
         fetch(f"{url}/api/contents")
 
 
-def test_the_first_notebook_solves_again_as_sliders_move(lab, page, ex11):
+def test_the_first_notebook_solves_again_as_sliders_move(lab, page):
     run_all(page, "{}/?token={}".format(*lab))
-    panel = page.locator(".fmskit-panel")
-    shows(settled(panel), "Makespan 96: optimal")
-    shows(panel.locator(".gtitle"), "makespan 96")
+    panel, shop = page.locator(".fmskit-panel"), fmskit.load("workshop")
+    shows(settled(panel), "Makespan 50: optimal")
+    shows(panel.locator(".gtitle"), "makespan 50")
 
     nudge(panel, "AGV speed", 3)
-    faster = fmskit.solve(ex11.with_speed(2)).makespan
-    assert faster < 96
-    shows(panel.locator("[data-state=done]"), f"Makespan {faster}: optimal")
-    shows(panel.locator(".gtitle"), f"makespan {faster} ")
+    shows(panel.locator("[data-state=done]"), "Makespan 43: optimal")
+    shows(panel.locator(".gtitle"), "makespan 43 ")
 
     for slider, steps in (("AGV speed", -5), ("AGV speed", 2), ("AGVs", -1), ("Buffer size", -2)):
         nudge(panel, slider, steps)
-    last = fmskit.solve(ex11.with_vehicles(1).with_buffers(3, 3)).makespan
+    last = fmskit.solve(shop.with_vehicles(1).with_buffers(3, 3)).makespan
     shows(panel.locator("[data-state=done]"), f"Makespan {last}: optimal")
     shows(panel.locator(".gtitle"), f"makespan {last} ")
+
+    panel.get_by_role("button", name="Floor").click()
+    panel.locator(".updatemenu-button", has_text="Play").click()
+    shows(panel.locator(".slider-group > .slider-label"), f"time {last}")
+    assert panel.locator(".barlayer .point").count() > 20
 
 
 def test_every_widget_renders_and_responds(lab, page, tmp_path):
@@ -136,7 +139,7 @@ def test_every_widget_renders_and_responds(lab, page, tmp_path):
 
     floor = page.locator(".js-plotly-plot").last
     floor.scroll_into_view_if_needed()
-    for chart in (panel, floor):
+    for chart in (panel.locator(".js-plotly-plot").last, floor):
         assert_no_upload_button(chart)
     floor.locator(".updatemenu-button", has_text="Play").click()
     shows(floor.locator(".slider-group > .slider-label"), "time 96")

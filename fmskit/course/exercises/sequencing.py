@@ -80,10 +80,13 @@ def _try_to_break(bound: Any, small: Shop, described: str) -> None:
 
 def exercise_better_bound(bound: Any) -> str:
     small = job_mix(shop("lacomme-n10-N2"), 5)
-    # With few jobs LB2 is often exact, so that nothing can be added to it.
+    # Where the vehicle hardly ever holds a job up, LB2 is often exact: nothing can be added to it.
+    instant = [[0] * len(small.stations)] * len(small.stations)
+    quick = small.with_speed(10).with_settings(handling=0, empty_travel=instant)
     for other in small_shops():
         jobs = other.source.partition("with ")[2]
-        _try_to_break(bound, small.with_settings(jobs=other.jobs), f"the paper's shop with {jobs}")
+        described = f"a vehicle ten times as fast, empty trips of no time, and {jobs}"
+        _try_to_break(bound, quick.with_settings(jobs=other.jobs), described)
     _try_to_break(bound, small, "the paper's first 5 jobs")
     larger = job_mix(small, 7)
     yours, theirs = (branch_and_bound(larger, one, progress=False) for one in (bound, "LB2"))

@@ -13,7 +13,7 @@ from fmskit.course.exercises.common import WrongError, shop
 from fmskit.course.workbench import broken_schedule, operations_of
 from fmskit.models.bilge import dispatch, machine_schedule, slide_windows, travel_ratio
 from fmskit.models.bilge.generation import GENERATORS, RULES
-from fmskit.models.bilge.stw import VEHICLE_COST, fixed_problem, replay
+from fmskit.models.bilge.stw import VEHICLE_COST, replay
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time
 from fmskit.tables.registry import reproduce
@@ -77,10 +77,10 @@ def exercise_active_conflict(function: Any) -> str:
 
 def exercise_toy_opportunity(answer: Any) -> str:
     seed = machine_schedule(shop("toy"))
-    solution = fixed_problem(seed, dict(seed.table["EPT"]))
-    advice = "Take both prices away from the time of the empty trip from the drill to LU."
-    common.expect(answer, solution.opportunity_cost((2, 3), seed.deadheads[2, 3]), advice)
-    return "It is near -2000, so this arc promises to save a vehicle."
+    leaving, entering = seed.deadheads[1, 2] / 2, VEHICLE_COST / 2
+    advice = "Take both prices away from the time of the empty trip from the saw to LU."
+    common.expect(answer, seed.deadheads[1, 3] - leaving - entering, advice)
+    return "With the solver's own split it was positive. Only the prices have changed."
 
 
 def exercise_routes_from(function: Any) -> str:
@@ -207,7 +207,7 @@ def exercise_big_m(answer: Any) -> str:
     second = operations[4]
     advice = "Put in the latest completion of operation 1 and the earliest of operation 4."
     common.expect(answer, horizon - second.trip, advice)
-    return "Any smaller M would cut off schedules, and any larger one only weakens the bound."
+    return "Any smaller M would cut off schedules, and a larger one can only weaken the bound."
 
 
 def exercise_smallest_m(function: Any) -> str:

@@ -1,0 +1,47 @@
+import json
+import shutil
+
+from fmskit.course.editions import checksum, edition
+from fmskit.course.lab import notebooks
+from fmskit.loaders.bundled import bundled_folder
+from tests.support.examples import DATA
+
+FIRST = DATA / "released/1/notebooks"
+
+
+def sources(path):
+    return ["".join(cell["source"]) for cell in json.loads(path.read_text())["cells"]]
+
+
+def test_released_notebooks_are_known_and_a_changed_one_has_a_new_edition():
+    known = json.loads((bundled_folder("datasets") / "course/released_notebooks.json").read_text())
+    now = {path.name: path for path in notebooks()}
+    for old in notebooks(FIRST):
+        assert checksum(old) in known[old.name]
+        assert (edition(now[old.name]) > edition(old)) == (sources(now[old.name]) != sources(old))
+
+
+def test_an_update_replaces_only_what_is_as_copied(run, tmp_path):
+    folder = shutil.copytree(FIRST, tmp_path / "course")
+    start, worked_on, damaged, *_ = notebooks(folder)
+    start.write_bytes(start.read_bytes().replace(b"\n", b"\r\n"))
+    worked_on.write_text(worked_on.read_text().replace("mended = ...", "mended = 7"))
+    damaged.write_text("{")
+    before = {path: path.read_bytes() for path in notebooks(folder)}
+
+    assert "older edition" in run("lab", folder, "--copy-only")[1]
+    assert before == {path: path.read_bytes() for path in before}
+
+    assert "yours is kept" in run("lab", folder, "--copy-only", "--update")[1]
+    for new in notebooks():
+        own = folder / new.name
+        if own in (worked_on, damaged):
+            assert own.read_bytes() == before[own]
+            own = folder / f"{new.stem} (edition 2).ipynb"
+        assert sources(own) == sources(new)
+
+    (beside, _) = sorted(folder.glob("*edition*"))
+    beside.write_text("more work")
+    assert "older edition" not in run("lab", folder, "--copy-only")[1]
+    assert "up to date" in run("lab", folder, "--copy-only", "--update")[1]
+    assert beside.read_text() == "more work"
