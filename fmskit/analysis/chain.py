@@ -98,8 +98,8 @@ def in_words(chain: list[Link]) -> str:
     totals = {
         kind: sum(one.end - one.start for one in chain if one.kind == kind) for kind in _WORDS
     }
-    parts = [f"{rounded(total)} {_WORDS[kind]}" for kind, total in totals.items() if total]
+    parts = [f"{rounded(total)} for {_WORDS[kind]}" for kind, total in totals.items() if total]
     if not parts:
         return "The schedule takes no time."
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    return f"Along the critical chain, the makespan of {rounded(chain[-1].end)} is {listed}."
+    return f"On the critical chain, the makespan of {rounded(chain[-1].end)} has {listed}."

@@ -1,6 +1,8 @@
 """Problems, schedules and experiments in, plotly figures out."""
 
+from fmskit.plotting.bounds_line import bounds_chart
 from fmskit.plotting.charts import chart, heat_map, trade_off
+from fmskit.plotting.deadlock import deadlock_chart
 from fmskit.plotting.factory import animate, floor
 from fmskit.plotting.magazines import magazine_chart
 from fmskit.plotting.search_tree import pruning_chart, search_tree
@@ -11,7 +13,9 @@ from fmskit.plotting.timeline import gantt
 
 __all__ = [
     "animate",
+    "bounds_chart",
     "chart",
+    "deadlock_chart",
     "floor",
     "gantt",
     "heat_map",

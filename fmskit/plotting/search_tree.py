@@ -13,6 +13,7 @@ from fmskit.problem.times import rounded
 if TYPE_CHECKING:
     from fmskit.models.lacomme.branch_and_bound import SearchTree
 
+_MOST_WITH_BOUNDS = 30
 _FATES = {
     "branched": (PALETTE[4], "circle"),
     "pruned": (PALETTE[5], "x"),
@@ -27,7 +28,7 @@ def _caveat(tree: "SearchTree") -> str:
 
 
 def search_tree(tree: "SearchTree") -> go.Figure:
-    """Every node with its job type, from left to right in the order of the search."""
+    """Every node with its job type and its bound, from left to right in the order of the search."""
     if tree.generated > len(tree.nodes):
         raise InputError(
             f"a tree of {tree.generated:,} nodes is too large to draw; try 5 jobs or fewer"
@@ -43,17 +44,20 @@ def search_tree(tree: "SearchTree") -> go.Figure:
     figure = go.Figure(segments(edges, line={"color": FAINT}, showlegend=False))
     for fate, (colour, symbol) in _FATES.items():
         nodes = [node for node in tree.nodes if node.fate == fate]
-        values = ("deadlock" if n.value == math.inf else rounded(n.value, 1) for n in nodes)
+        values = ["deadlock" if n.value == math.inf else rounded(n.value, 1) for n in nodes]
+        below_type = [f"<br>{value}" * (len(tips) <= _MOST_WITH_BOUNDS) for value in values]
         x, y = ([at[node.types][axis] for node in nodes] for axis in (0, 1))
         figure.add_scatter(
             mode="markers+text" if len(tips) <= 60 else "markers",
-            text=[str(node.types[-1]) for node in nodes],
+            text=[f"<b>{n.types[-1]}</b>{rest}" for n, rest in zip(nodes, below_type, strict=True)],
+            textfont={"size": 11},
+            cliponaxis=False,
             marker={"color": colour, "symbol": symbol, "size": 10},
             **{"name": fate, "x": x, "y": y, "textposition": "top center"},
             **hover(f"types {n.types}: {value}" for n, value in zip(nodes, values, strict=True)),
         )
     title = f"{tree.generated} nodes, {tree.pruned} pruned{_caveat(tree)}"
-    styled(figure, title, y="jobs in the prefix").update_xaxes(visible=False)
+    styled(figure, title, y="jobs in the prefix", height=460).update_xaxes(visible=False)
     return figure.update_yaxes(autorange="reversed", dtick=1, showgrid=False, zeroline=False)
 
 

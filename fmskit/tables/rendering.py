@@ -167,7 +167,7 @@ def as_html(table: TableData) -> str:
     """For a notebook. The notes are folded away, and so is all of a long table."""
     layout, ours = Layout(table.cells), "stand-in" if table.counts["stand-in"] else "ours"
     key = (
-        _tag("span", f"{n} {v}", f"background:{_TINTS[v]};padding:2px 8px")
+        _tag("span", f"{v}: {n}", f"background:{_TINTS[v]};padding:2px 8px")
         for v, n in table.counts.items()
         if n
     )

@@ -3,6 +3,14 @@
 from fmskit.widgets.explorer import explore
 from fmskit.widgets.own_shop import own_shop
 from fmskit.widgets.panel import Panel
-from fmskit.widgets.paper_panels import explore_novas, order_jobs, walk_stw
+from fmskit.widgets.paper_panels import compare_bounds, explore_novas, order_jobs, walk_stw
 
-__all__ = ["Panel", "explore", "explore_novas", "order_jobs", "own_shop", "walk_stw"]
+__all__ = [
+    "Panel",
+    "compare_bounds",
+    "explore",
+    "explore_novas",
+    "order_jobs",
+    "own_shop",
+    "walk_stw",
+]

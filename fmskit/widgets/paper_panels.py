@@ -1,4 +1,4 @@
-"""Panels for single papers: the STW trace, the simulator, and the tp experiment."""
+"""Panels for single papers: the STW trace, the simulator, the bounds, and the tp experiment."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,9 @@ import ipywidgets as widgets
 
 from fmskit.models import novas
 from fmskit.models.bilge.trace import Trace
+from fmskit.models.lacomme.branch_and_bound import BOUNDS, branch_and_bound
 from fmskit.models.lacomme.simulator import DISPATCH_RULES, simulate
+from fmskit.plotting.search_tree import pruning_chart
 from fmskit.plotting.time_windows import windows_chart
 from fmskit.plotting.timeline import gantt
 from fmskit.problem.shop import Shop
@@ -43,6 +45,23 @@ def walk_stw(trace: Trace) -> Panel:
     return Panel(
         {"iteration": controls.count_slider("Iteration", 1, 1, len(trace.iterations))}, draw
     )
+
+
+def compare_bounds(shop: Shop) -> Panel:
+    """Branch and bound with LB1 and with LB2, with sliders for speed, buffers and N."""
+    inputs = {"speed": controls.speed_slider(), "buffer": controls.buffer_slider(shop)}
+    jobs = len(shop.jobs)
+    inputs["max_jobs"] = controls.count_slider("Jobs inside, N", shop.max_jobs or jobs, 1, jobs)
+
+    def draw(request: Request) -> View:
+        settings = {key: request.values[key] for key in ("speed", "max_jobs")}
+        changed = variant(shop, **settings, **controls.buffer_setting(request.values["buffer"]))
+        assert isinstance(changed, Shop)
+        trees = {name: branch_and_bound(changed, name, 10, progress=False) for name in BOUNDS}
+        status = "\n".join(f"{name}: {tree}" for name, tree in trees.items())
+        return View(status, pruning_chart(trees))
+
+    return Panel(inputs, draw)
 
 
 def order_jobs(shop: Shop, sequence: Sequence[str] | None = None) -> Panel:

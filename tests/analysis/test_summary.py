@@ -65,14 +65,14 @@ def test_the_toy_by_hand():
     assert [*24 * facts.machines.busy] == pytest.approx([4, 14])
     assert facts.jobs.to_numpy().tolist() == [[0, 17, 17], [13, 24, 11]]
     assert facts.work_in_process.to_numpy().tolist() == [[0, 1], [13, 2], [17, 1], [24, 0]]
-    assert facts.sentence.endswith("24 is 10 processing, 10 loaded trips and 4 empty trips.")
+    assert facts.sentence.endswith("10 for processing, 10 for loaded trips and 4 for empty trips.")
 
 
 def test_the_command_and_the_exports_carry_the_summary(run, tmp_path):
     assert "critical chain" in run("solve", "toy", "--summary")[1]
     for name in ("toy.html", "toy.xlsx"):
         run("solve", "toy", "--out", name)
-    assert "10 loaded trips" in (tmp_path / "toy.html").read_text()
+    assert "10 for loaded trips" in (tmp_path / "toy.html").read_text()
     assert {"machines", "critical_chain"} <= set(
         openpyxl.load_workbook(tmp_path / "toy.xlsx").sheetnames
     )

@@ -85,6 +85,23 @@ MISTAKES = {
     "big_m": instead("100 + 20 - 26", "100", "120", "74"),
     "smallest_m": [("max(0, ", "("), ("first_range[1]", "first_range[0]"), ("+ gap", "- gap")],
     "no_input_buffer": [("==", ">="), (" + op.trip", ""), (" + op.time", "")],
+    "toy_sequence": instead("56", "59", "53", "49"),
+    "waits_for_ever": [
+        ("return True", "return machine == start"),
+        ("return False", "return start in waits_for"),
+        ("machine in seen", "len(seen) >= 2"),
+    ],
+    "toy_lb2": instead("30", "27", "18", "45"),
+    "is_true_bound": [
+        ("makespan < claimed", "makespan <= claimed"),
+        ("sequence[: len(prefix)] == prefix and ", ""),
+        ("makespan < claimed", "makespan > claimed"),
+    ],
+    "merge": [
+        ('(prefix["outside"], prefix["state"])', 'prefix["state"]'),
+        ("] < kept", "] > kept"),
+        (' or prefix["time"] < kept[key]["time"]', ""),
+    ],
     "good_sequence": instead(
         "J4 J2 J3 J9 J5 J10 J1 J8 J6 J7",
         "J1 J2 J3 J4 J5 J6 J7 J8 J9 J10",

@@ -61,6 +61,7 @@ def test_a_notebook_runs_and_its_checks_tell_right_from_wrong(path):
             wanted.append((cell, "Not done."))
         elif has_tag(cell, "solution"):
             code = solution_code(cell)
+            assert all(line in wanted[-1][0].source for line in re.findall("(?m)^import .*", code))
             wrong = [] if re.search(GRADED, code)[1] in tried_elsewhere else [*mistaken(code)]
             attempts = [*map(nbformat.v4.new_code_cell, [*wrong, code])]
             wanted += zip(attempts, [*["Not yet."] * len(wrong), "Correct."], strict=True)
@@ -104,8 +105,8 @@ def test_the_course_has_its_shape():
             sum(has_tag(cell, tag) for cell in cells) for tag in ("exercise", "hint", "solution")
         }
         assert len(counts) == 1 and min(counts) >= 3, path.name
-        if path.name < "07":
-            arc = "The question.*by hand.*thesis found.*Predict, move.*open question.*References"
+        if path.name < "10":
+            arc = "The question.*by hand.*found.*Predict, move.*open question.*References"
             assert re.search(arc, prose, re.DOTALL), path.name
             assert re.search(
                 r"fmskit.floor.*assert .*fmskit.explore", "".join(code_of(path)), re.DOTALL

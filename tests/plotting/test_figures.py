@@ -107,6 +107,20 @@ def test_charts_of_searches(ex11, crowded):
     assert sum(plotting.pruning_chart({"LB2": tree}).data[0].y) == tree.pruned
 
 
+def test_a_deadlock_is_drawn_as_its_circle():
+    shop = fmskit.load("lacomme-n10-N4").with_buffers(0, 0)
+    figure = plotting.deadlock_chart(lacomme.simulate(shop))
+    nodes = figure.data[0]
+    name = {(x, y): text[-2:] for x, y, text in zip(nodes.x, nodes.y, nodes.text, strict=True)}
+    arrows = {name[a.ax, a.ay]: name[a.x, a.y] for a in figure.layout.annotations}
+    assert arrows == {"M1": "M3", "M2": "M4", "M3": "M4", "M4": "M2"}
+
+
+def test_the_bounds_end_where_their_bars_do():
+    figure = plotting.bounds_chart(lacomme.prefix(fmskit.load("toy-3"), [1, 2]))
+    assert [bar.base[0] + bar.x[0] for bar in figure.data] == [9, 27, 27, 53]
+
+
 def test_a_heat_map_marks_what_is_not_proven(ex11):
     runs = fmskit.sweep(
         ex11.with_settings(caveat="stand-in"), speed=[1, 2], buffer=[0, None], method="dispatch"

@@ -58,6 +58,6 @@ def test_a_deadlock_shows_its_blocked_machines():
 def test_a_bundled_floor_says_what_it_is(name):
     title = fmskit.floor(fmskit.load(name)).layout.title
     assert name in title.text
-    assert name in ("toy", "workshop") or any(
+    assert name.startswith(("toy", "workshop")) or any(
         w in title.subtitle.text for w in ("reconstruction", "scale")
     )

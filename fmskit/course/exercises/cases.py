@@ -40,7 +40,7 @@ def small_shops(largest: int = 4, each: int = 10, **settings: Any) -> Iterator[S
             Job(name, tuple((Option(*step),) for step in route)) for name, route in routes.items()
         )
         loop = " → ".join(
-            f"{station} → ({leg})" for station, leg in zip(stations, legs, strict=True)
+            f"{station} → ({leg} min)" for station, leg in zip(stations, legs, strict=True)
         )
         work = "; ".join(
             f"{name}: " + ", ".join(f"{m} for {t}" for m, t in r) for name, r in routes.items()

@@ -101,7 +101,7 @@ def agrees(
             raise WrongError(f"For {name} your function stops with {describe(error)}.") from None
         yours, wanted = form(given), form(right(*arguments))
         if not (math.isclose(yours, wanted, abs_tol=1e-9) if form is number else yours == wanted):
-            shown = (rounded(x, 4) if form is number else repr(x) for x in (yours, wanted))
+            shown = (rounded(x, 4) if form is number else str(x) for x in (yours, wanted))
             raise WrongError(
                 "For {} your function gives {}, but it should be {}.".format(name, *shown)
             )

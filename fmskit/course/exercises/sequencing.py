@@ -3,15 +3,72 @@
 from collections.abc import Iterator
 from itertools import permutations
 from math import factorial, prod
+from random import Random
 from typing import Any
 
 from fmskit.course.exercises import common
-from fmskit.course.exercises.cases import small_shops
+from fmskit.course.exercises.cases import drawn, small_shops
 from fmskit.course.exercises.common import WrongError, number, optimum, shop
 from fmskit.models.lacomme import branch_and_bound, job_mix, lb1, lb2, prefix, simulate
 from fmskit.models.lacomme.job_types import job_names, job_types
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import rounded
+
+
+def exercise_toy_sequence(answer: Any) -> str:
+    advice = "Whenever a job may enter, the vehicle fetches it first, even if a part is waiting."
+    common.expect(answer, simulate(shop("toy-3"), ["B", "A", "C"]).history.makespan, advice)
+    return "The order in which the jobs enter has changed the makespan."
+
+
+def exercise_waits_for_ever(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        machines = [f"M{n}" for n in range(1, size + 2)]
+        blocked = [machine for machine in machines if dice.random() < 0.8]
+        waits = {a: dice.choice([b for b in machines if b != a]) for a in blocked}
+        return {"waits_for": waits, "start": dice.choice(machines)}
+
+    def is_stuck(waits: dict[str, str], machine: str) -> bool:
+        for _ in waits:
+            machine = waits.get(machine, "")
+        return machine in waits
+
+    return common.agrees(function, is_stuck, drawn(draw), bool)
+
+
+def exercise_toy_lb2(answer: Any) -> str:
+    advice = "When is the vehicle back at LU? Then add the least time for A and B."
+    common.expect(answer, lb2(prefix(shop("toy-3"), [3])), advice)
+    return "Near the top of the tree a bound knows little, and lies far below the optimum."
+
+
+def exercise_is_true_bound(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        makespans = {order: dice.randint(50, 56) for order in permutations(range(1, size + 2))}
+        start = dice.choice([*makespans])[: dice.randint(1, size)]
+        return {"claimed": dice.randint(50, 55), "prefix": start, "makespans": makespans}
+
+    def holds(claimed: int, start: tuple[int, ...], ends: dict[tuple[int, ...], int]) -> bool:
+        return claimed <= min(ends[order] for order in ends if order[: len(start)] == start)
+
+    return common.agrees(function, holds, drawn(draw, largest=3), bool)
+
+
+def exercise_merge(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        rows = (
+            (dice.choice(["AB", "BC"]), dice.choice("xy"), t)
+            for t in dice.sample(range(40, 60), size)
+        )
+        return {"prefixes": [{"outside": a, "state": b, "time": time} for a, b, time in rows]}
+
+    def earliest(prefixes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        late_first = sorted(prefixes, key=lambda one: -one["time"])
+        return [*{(one["outside"], one["state"]): one for one in late_first}.values()]
+
+    return common.agrees(
+        function, earliest, drawn(draw), lambda kept: sorted(common.listed(kept), key=repr)
+    )
 
 
 def exercise_good_sequence(sequence: Any) -> str:

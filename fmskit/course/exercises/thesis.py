@@ -70,9 +70,10 @@ def exercise_active_conflict(function: Any) -> str:
         first = sorted(rows, key=lambda row: row["ends"])[0]
         return [r for r in rows if r["machine"] == first["machine"] and r["starts"] < first["ends"]]
 
-    return common.agrees(
-        function, rivals, drawn(draw), lambda rows: sorted(common.listed(rows), key=repr)
-    )
+    def named(rows: Any) -> str:
+        return f"the rows of operations {sorted(row['operation'] for row in common.listed(rows))}"
+
+    return common.agrees(function, rivals, drawn(draw), named)
 
 
 def exercise_toy_opportunity(answer: Any) -> str:
