@@ -11,13 +11,17 @@ def lab(options: Namespace) -> int:
     from fmskit.course.editions import outdated, update
     from fmskit.course.lab import copy_course, start_lab
 
-    copied, kept = copy_course(options.folder)
+    copied, kept = copy_course(options.folder, not options.no_solutions)
     print(
         f"The course is in {options.folder}: {copied} notebook(s) copied, {kept} of yours kept.",
         flush=True,
     )
     if options.update:
-        print("\n".join(update(options.folder)) or "Every notebook is up to date.", flush=True)
+        print(
+            "\n".join(update(options.folder, not options.no_solutions))
+            or "Every notebook is up to date.",
+            flush=True,
+        )
     elif older := outdated(options.folder):
         print(
             f"{len(older)} of them are of an older edition. Run this command again with --update "
@@ -41,10 +45,12 @@ def handouts(options: Namespace) -> int:
 
 def grade(options: Namespace) -> int:
     """Check a class's design studies into one CSV."""
-    from fmskit.course.design import grade_class
+    from fmskit.course.marking import grade_class
     from fmskit.loaders.spreadsheets import csv_text
 
-    grades = csv_text(grade_class(options.submissions))
+    if options.out:  # before minutes of work
+        disk.refuse_existing(options.out, options.overwrite)
+    grades = csv_text(grade_class(options.submissions, options.key))
     if options.out:
         disk.write_whole(options.out, grades, options.overwrite)
     else:

@@ -32,6 +32,7 @@ def build_parser() -> ArgumentParser:
     lab.add_argument(
         "--update", action="store_true", help="get the new edition, and keep your work"
     )
+    lab.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     command("list", instances.list_bundled)
@@ -85,6 +86,7 @@ def build_parser() -> ArgumentParser:
     grade.add_argument(
         "submissions", nargs="+", metavar="SUBMISSION", help="files, or folders of them"
     )
+    grade.add_argument("--key", default="", help="your secret, which draws the unseen batches")
     grade.add_argument("--out", metavar="CSV", help="default: standard output")
     _overwrite_flag(grade)
 

@@ -1,13 +1,10 @@
-"""The closing design study: a shop for each student, its costs, and the grading of a class."""
+"""The design study's shop for each student, and what can be bought for it."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from itertools import permutations
 from math import dist
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from fmskit.loaders import disk, json_form
 from fmskit.loaders.disk import FilePath
@@ -27,11 +24,12 @@ CATALOGUE: dict[str, tuple[Time, ...]] = {
     "speed": (1, exact("1.5", ""), 2),
     "buffer": (0, 1, 2),
 }
-_COLUMNS = ["file", "seed", *CATALOGUE, "valid", "makespan", "cost", "score", "remarks"]
 
 
 @dataclass
-class _Submission:
+class Submission:
+    """A design with a schedule for the student's one batch."""
+
     format: str
     kind: str
     seed: Any
@@ -64,16 +62,22 @@ def design_cost(vehicles: Any, speed: Any, buffer: Any) -> Any:
     return vehicles * (6 + 4 * speed * speed) + 3 * buffer
 
 
-def designed(seed: str | int, design: dict[str, Any]) -> Problem:
-    """A student's shop with what they bought."""
-    bought = {key: exact(design.get(key), key) for key in CATALOGUE}
+def on_offer(design: object) -> dict[str, Time]:
+    """A design's three values, each of which must be in the catalogue."""
+    given = fields.mapping(design, "design")
+    bought = {key: exact(given.get(key), key) for key in CATALOGUE}
     for key, value in bought.items():
         if value not in CATALOGUE[key]:
             raise InputError(
-                f"{key}: {brief(design[key])} is not on offer; choose from "
+                f"{key}: {brief(given[key])} is not on offer; choose from "
                 f"{', '.join(str(plain(v)) for v in CATALOGUE[key])}"
             )
-    return variant(design_shop(seed), **bought)
+    return bought
+
+
+def designed(seed: str | int, design: dict[str, Any]) -> Problem:
+    """A student's shop with what they bought."""
+    return variant(design_shop(seed), **on_offer(design))
 
 
 def submit(
@@ -92,43 +96,5 @@ def submit(
     if violations := check(designed(seed, design), result):
         raise InputError(f"this schedule does not fit that seed and design: {violations[0]}")
     schedule = json_form.document_of(result.require_schedule())
-    file = _Submission(json_form.FORMAT, "submission", str(seed).strip(), design, schedule)
+    file = Submission(json_form.FORMAT, "submission", str(seed).strip(), design, schedule)
     return disk.write_whole(path, json_form.dumps(asdict(file)), overwrite)
-
-
-def grade_class(places: Iterable[FilePath]) -> pd.DataFrame:
-    """One row for each file. Each shop is made again from its seed; nothing claimed is trusted."""
-    grades = pd.DataFrame(map(_grade, _files(places)), columns=_COLUMNS, dtype=object)
-    shared = grades["seed"].notna() & grades["seed"].duplicated(keep=False)
-    grades.loc[shared, "remarks"] = (
-        grades.loc[shared, "remarks"] + " Another file has this seed."
-    ).str.strip()
-    return grades
-
-
-def _files(places: Iterable[FilePath]) -> Iterator[Path]:
-    for place in map(Path, places):
-        found = sorted(place.rglob("*.json")) if place.is_dir() else [place] * place.exists()
-        if not found:
-            raise InputError(f"{place}: is neither a submission nor a folder with .json files")
-        yield from (path for path in found if ".ipynb_checkpoints" not in path.parts)
-
-
-def _grade(path: Path) -> dict[str, object]:
-    row: dict[str, object] = {"file": str(path), "valid": False}
-    try:
-        document = json_form.parse(disk.decode(disk.read_bytes(path), path.name)[0], path.name)
-        file = fields.record(_Submission, document, "not a submission")
-        row["seed"] = seed = fields.name(file.seed, "seed").strip()
-        design = {
-            key: exact(fields.mapping(file.design, "design").get(key), key) for key in CATALOGUE
-        }
-        problem, schedule = designed(seed, design), json_form.schedule_from(file.schedule)
-    except InputError as error:
-        return row | {"remarks": str(error)}
-    row |= {key: plain(value) for key, value in design.items()}
-    if violations := check(problem, schedule):
-        return row | {"remarks": "; ".join(violations[:5])}
-    cost = design_cost(**design)
-    scores = {"makespan": schedule.makespan, "cost": cost, "score": schedule.makespan + cost}
-    return row | {key: plain(scores[key]) for key in scores} | {"valid": True, "remarks": ""}

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from fmskit.course.lab import notebooks
+from fmskit.course.lab import content_of, notebooks
 from fmskit.loaders import disk
 from fmskit.loaders.bundled import bundled_folder
 from fmskit.loaders.disk import FilePath
@@ -38,15 +38,15 @@ def outdated(folder: FilePath) -> list[Path]:
     ]
 
 
-def update(folder: FilePath) -> Iterator[str]:
+def update(folder: FilePath, solutions: bool = True) -> Iterator[str]:
     """Replace each notebook that is exactly as a release copied it, and say what was done."""
     listed = bundled_folder("datasets") / "course" / "released_notebooks.json"
     released = json.loads(listed.read_text("utf-8"))
     for new in outdated(folder):
         old = Path(folder) / new.name
         if old.is_file() and not old.is_symlink() and checksum(old) in released.get(new.name, ()):
-            disk.write_whole(old, new.read_bytes(), overwrite=True)
+            disk.write_whole(old, content_of(new, solutions), overwrite=True)
             yield f"{old.name}: replaced, as you had not changed it"
         else:
-            beside = disk.write_whole(_beside(new, folder), new.read_bytes())
+            beside = disk.write_whole(_beside(new, folder), content_of(new, solutions))
             yield f"{old.name}: yours is kept, and the new one is '{beside.name}'"

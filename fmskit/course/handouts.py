@@ -13,7 +13,8 @@ from nbclient.exceptions import CellExecutionError
 from plotly.offline import get_plotlyjs
 
 from fmskit.course.lab import notebooks
-from fmskit.course.pages import page
+from fmskit.course.pages import body_of
+from fmskit.course.site import Site, title_of
 from fmskit.loaders import disk
 from fmskit.loaders.disk import FilePath
 from fmskit.problem.errors import InputError
@@ -36,14 +37,16 @@ def has_tag(cell: Any, tag: str) -> bool:
 def execute(notebook: Any, still: bool = False) -> None:
     """Run a notebook in place, in a scratch folder. With ``still``, widgets become pictures."""
     with tempfile.TemporaryDirectory() as folder:
-        client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}})
+        # The kernel that has the kit, whatever the author's own was called.
+        place = {"metadata": {"path": folder}}
+        client = NotebookClient(notebook, timeout=600, kernel_name="python3", resources=place)
         client.execute(env=os.environ | {STILL: "1" * still})
 
 
 def write_handouts(
     folder: FilePath, solutions: bool = False, source: FilePath | None = None
 ) -> Iterator[Path]:
-    """Write one page for each notebook.
+    """Write one page for each notebook, a page of contents and a glossary.
 
     Only a folder that this function made is written to again.
     """
@@ -56,18 +59,25 @@ def write_handouts(
         target / _MARK, "The pages here are written by 'fmskit handouts'.\n", overwrite=True
     )
     disk.write_whole(target / "plotly.min.js", get_plotlyjs(), overwrite=True)
-    for path in notebooks(source):
+    lessons = {path: _read(path) for path in notebooks(source)}
+    site = Site({path.stem: title_of(notebook, path.stem) for path, notebook in lessons.items()})
+    for path, notebook in lessons.items():
         try:
-            notebook = nbformat.read(path, as_version=4)
             _prepare(notebook, solutions)
             execute(notebook, still=True)
         except CellExecutionError as error:
             raise InputError(f"{path}: a cell failed with {error.ename}: {error.evalue}") from None
-        except (ValueError, nbformat.ValidationError):
-            raise InputError(f"{path}: is not a notebook that can be read") from None
-        yield disk.write_whole(
-            target / f"{path.stem}.html", page(notebook, path.stem), overwrite=True
-        )
+        page = site.page(path.stem, body_of(notebook, path.parent))
+        yield disk.write_whole(target / site.file(path.stem), page, overwrite=True)
+    for name, page in site.own_pages().items():
+        yield disk.write_whole(target / name, page, overwrite=True)
+
+
+def _read(path: Path) -> Any:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise InputError(f"{path}: is not a notebook that can be read") from None
 
 
 def _prepare(notebook: Any, solutions: bool) -> None:

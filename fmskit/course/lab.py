@@ -1,5 +1,6 @@
 """Copies the course to where a student works, and starts JupyterLab there."""
 
+import json
 import os
 import subprocess
 import sys
@@ -15,12 +16,25 @@ def notebooks(folder: FilePath | None = None) -> list[Path]:
     return sorted((bundled_folder("notebooks") if folder is None else Path(folder)).glob("*.ipynb"))
 
 
-def copy_course(folder: FilePath) -> tuple[int, int]:
+def content_of(notebook: Path, solutions: bool) -> bytes:
+    """A notebook as it is, or without its solutions and model answers."""
+    if solutions:
+        return notebook.read_bytes()
+    document = json.loads(notebook.read_bytes())
+    document["cells"] = [
+        cell
+        for cell in document["cells"]
+        if not {"solution", "answer"} & set(cell["metadata"].get("tags", ()))
+    ]
+    return (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def copy_course(folder: FilePath, solutions: bool = True) -> tuple[int, int]:
     """Copy the notebooks that are not there yet. Gives how many were copied, and how many kept."""
     target = disk.make_folder(folder)
     missing = [notebook for notebook in notebooks() if not os.path.lexists(target / notebook.name)]
     for notebook in missing:
-        disk.write_whole(target / notebook.name, notebook.read_bytes())
+        disk.write_whole(target / notebook.name, content_of(notebook, solutions))
     return len(missing), len(notebooks()) - len(missing)
 
 

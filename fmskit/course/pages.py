@@ -1,8 +1,13 @@
-"""An executed notebook as one HTML page. Formulas become MathML, so that they need no script."""
+"""An executed notebook as HTML. Formulas become MathML, so that they need no script."""
 
 import re
+from base64 import b64encode
+from collections.abc import Mapping
 from html import escape, unescape
+from mimetypes import guess_type
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from latex2mathml.converter import convert
 from nbconvert.filters import markdown2html_mistune, strip_ansi
@@ -14,37 +19,45 @@ from fmskit.plotting.style import embedded
 
 _PLOTLY = "application/vnd.plotly.v1+json"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-_STYLE = """
-body { font: 16px/1.55 system-ui, sans-serif;
-  max-width: 68em; margin: 2em auto; padding: 0 1em; color: #222 }
-pre { overflow-x: auto; margin: 0.6em 0; font-size: 13.5px }
-.output { overflow-x: auto; font-size: 14px }
-.highlight pre { background: #f5f6f7; padding: 0.7em 1em; border-radius: 4px }
-table { border-collapse: collapse; border: none; margin: 0.5em 0 }
-td, th { padding: 3px 5px; border: none; border-bottom: 1px solid #ddd }
-math[display=block] { margin: 0.8em 0 } summary { cursor: pointer }
-"""
+_IMAGES = ("image/svg+xml", "image/png", "image/jpeg", "image/gif")
 
 
-def page(notebook: Any, title: str) -> str:
-    """The page, which expects ``plotly.min.js`` beside it."""
-    formatter = HtmlFormatter()
+def body_of(notebook: Any, folder: Path) -> str:
+    """Its cells and outputs. Pictures from its attachments and its ``folder`` are built in."""
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            parts.append(_prose(cell.source))
+            parts.append(_with_pictures(prose(cell.source), cell.get("attachments", {}), folder))
         elif cell.cell_type == "code":
-            parts.append(highlight(cell.source, PythonLexer(), formatter))
+            parts.append(highlight(cell.source, PythonLexer(), HtmlFormatter()))
             parts += (f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
-    style = formatter.get_style_defs(".highlight") + _STYLE
-    head = (
-        f'<meta charset="utf-8"><title>{escape(title)}</title><style>{style}</style><script '
-        'src="plotly.min.js"></script>'
-    )
-    return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'
+    return "".join(parts)
 
 
-def _prose(source: str) -> str:
+def _address(data: Mapping[str, str]) -> str:
+    """The first picture among some kinds of data, as an address that holds it."""
+    kind = next((kind for kind in _IMAGES if kind in data), None)
+    if kind is None:
+        return ""
+    is_text = data[kind].lstrip().startswith("<")
+    content = b64encode(data[kind].encode()).decode() if is_text else "".join(data[kind].split())
+    return f"data:{kind};base64,{escape(content)}"
+
+
+def _with_pictures(html: str, attachments: Mapping[str, Any], folder: Path) -> str:
+    def built_in(match: re.Match[str]) -> str:
+        name = unquote(unescape(match[2]))
+        data, kind = attachments.get(name.removeprefix("attachment:"), {}), guess_type(name)[0]
+        if not data and kind in _IMAGES and (folder / name).is_file():
+            data = {kind: b64encode((folder / name).read_bytes()).decode()}
+        return f'{match[1]}"{_address(data) or match[2]}"'
+
+    return re.sub(r'(<img[^>]*?src=)"([^"]*)"', built_in, html)
+
+
+def prose(source: str) -> str:
+    """Markdown as HTML, with links to notebooks leading to their pages."""
+
     def formula(match: re.Match[str]) -> str:
         return (
             match[0]
@@ -66,4 +79,10 @@ def _output(output: Any) -> str:
         return ""
     if _PLOTLY in data:
         return embedded(data[_PLOTLY])
-    return data.get("text/html") or f"<pre>{escape(data.get('text/plain', ''))}</pre>"
+    if "text/html" in data:
+        return str(data["text/html"])
+    if picture := _address(data):
+        return f'<img alt="" src="{picture}">'
+    if text := data.get("text/markdown") or data.get("text/latex"):
+        return prose(text)
+    return f"<pre>{escape(data.get('text/plain', ''))}</pre>"

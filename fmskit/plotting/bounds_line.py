@@ -4,13 +4,13 @@ import plotly.graph_objects as go
 
 from fmskit.models.lacomme.bounds import Prefix, lb1, lb2
 from fmskit.plotting.style import INK, PALETTE, labelled_bars, styled, with_lanes
-from fmskit.problem.times import rounded
+from fmskit.problem.times import Time, rounded
 
 
 def bounds_chart(prefix: Prefix) -> go.Figure:
     """What each of the two bounds adds to the time at which the prefix's last job enters."""
     entry, alpha = prefix.entry, lb2(prefix) - prefix.unscheduled.nabla
-    pieces = {
+    pieces: dict[str, tuple[str, list[tuple[int, Time, Time]]]] = {
         "until the last entry": (INK, [(0, 0, entry), (1, 0, entry)]),
         "the busiest resource's work": (PALETTE[1], [(0, entry, lb1(prefix))]),
         "until the next job can enter": (PALETTE[4], [(1, entry, alpha)]),

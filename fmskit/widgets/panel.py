@@ -151,9 +151,8 @@ def _status_html(view: View, state: str) -> str:
     colour = "color:#D55E00;" * view.is_error
     note = f"<br>{escape(view.note)}" if view.note else ""
     body = f'<b style="{colour}white-space:pre-line">{escape(view.status)}</b>{note}{view.links}'
-    return (
-        f'<div {NO_MATH} data-state="{state}" style="line-height:1.5;min-height:3em">{body}</div>'
-    )
+    style = "line-height:1.5;min-height:3em;overflow-wrap:anywhere"
+    return f'<div {NO_MATH} data-state="{state}" style="{style}">{body}</div>'
 
 
 @atexit.register

@@ -130,6 +130,32 @@ MISTAKES = {
         'shop.empty_time(shop.home, "LU")', 'shop.empty_time("LU", shop.home)', "0", "8"
     ),
     "best_cap": instead("= 3", "= 1", "= 2", "= 6"),
+    "toy_slots": instead("6", "4", "3", "8"),
+    "copies_needed": [
+        ("math.ceil", "round"),
+        ("math.ceil", "1 + math.floor"),
+        ("math.ceil(sum(times) / life)", "sum(math.ceil(t / life) for t in times)"),
+    ],
+    "missing_time": [
+        ("max(0, late)", "late"),
+        ('[before["to"]][after["from"]]', '[after["from"]][before["to"]]'),
+        ('before["arrives"]', 'before["departs"]'),
+    ],
+    "toy_line": instead("29", "24", "26", "22"),
+    "baths_clash": [("<=", "<"), ('"delivered"', '"out"'), ('"fetched"', '"in"')],
+    "toy_k": instead("3 - 1 - 1", "0", "2", "-3"),
+    "pairs_suffice": [("> detour", ">= detour"), (" + loaded[j]", ""), ("loaded[j]", "loaded[i]")],
+    "mean_regret": [
+        ("best = min(", "best = max("),
+        (" / len(own)", ""),
+        ("row[n] for", "min(row) for"),
+    ],
+    "toy_choice": instead("70 - 46", "16", "52", "72"),
+    "route_of": [
+        ("sorted(rows)", "rows"),
+        (" if row[0] == job", ""),
+        ("sorted(rows)", "sorted(rows, key=lambda row: row[2])"),
+    ],
     "few_copies": instead(
         "<= tool.copies", "< tool.copies", ">= tool.copies", "<= 5 * tool.copies"
     ),
@@ -176,7 +202,6 @@ MISTAKES = {
         ('values("score")', 'values("score", ascending=False)'),
         (".iloc[0]", ".iloc[len(designs) // 2]"),
     ],
-    # These stand only in the first edition.
     "one_vehicle": instead('"less than double"', '"Not at all"', '"double or more"', '"half"'),
     "count_pairs": [(" - (3 + 3 + 6 + 6 + 10)", ""), ("// 2", ""), ("19 * 18", "19 * 20")],
     "better_generator": instead('"non-delay"', '"active"', '"Active"', '"SPT"'),

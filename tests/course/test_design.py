@@ -1,3 +1,4 @@
+import io
 import json
 
 import pandas as pd
@@ -48,3 +49,27 @@ def test_a_submission_must_fit_its_design(tmp_path):
 def test_a_failing_answer_is_a_verdict():
     verdict = course.grade("gap", lambda found, best: found / 0)
     assert not verdict and "ZeroDivisionError" in verdict.message
+
+
+def test_designs_are_scored_on_the_lecturers_batches(run):
+    reasons = "=because " * 40
+    for name, vehicles in (("few", 1), ("many", 3)):
+        course.hand_in(
+            f"{name}.json", "Ada", {"vehicles": vehicles, "speed": 1, "buffer": 1}, reasons
+        )
+
+    def graded(*flags):
+        return pd.read_csv(io.StringIO(run("grade", "few.json", "many.json", *flags)[1]))
+
+    assert "--key" in graded().remarks[0] and not graded().valid.any()
+    one, other = graded("--key", "one"), graded("--key", "other")
+    assert one.equals(graded("--key", "one")) and one.score[0] != other.score[0]
+    assert one["excess %"][0] > one["excess %"][1] >= 0 and one.argument[0].startswith("'=because")
+    assert one["excess %"][0] == pytest.approx(
+        100 * (one.score[0] / one["best score"][0] - 1), abs=0.02
+    )
+
+
+def test_a_hand_in_needs_its_reasons(tmp_path):
+    with pytest.raises(fmskit.InputError, match="40 words"):
+        course.hand_in(tmp_path / "a.json", 1, {"vehicles": 1, "speed": 1, "buffer": 1}, "Cheap.")

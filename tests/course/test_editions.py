@@ -45,3 +45,11 @@ def test_an_update_replaces_only_what_is_as_copied(run, tmp_path):
     assert "older edition" not in run("lab", folder, "--copy-only")[1]
     assert "up to date" in run("lab", folder, "--copy-only", "--update")[1]
     assert beside.read_text() == "more work"
+
+
+def test_an_edition_without_solutions(run, tmp_path):
+    run("lab", "course", "--copy-only", "--no-solutions")
+    text = "".join(path.read_text() for path in notebooks(tmp_path / "course"))
+    assert (
+        "<summary>Hint" in text and "<summary>Solution" not in text and "model answer</" not in text
+    )

@@ -1,3 +1,4 @@
+import base64
 import re
 
 import nbformat
@@ -105,11 +106,13 @@ def test_the_course_has_its_shape():
             sum(has_tag(cell, tag) for cell in cells) for tag in ("exercise", "hint", "solution")
         }
         assert len(counts) == 1 and min(counts) >= 3, path.name
-        if path.name < "10":
+        if path.name < "14":
             arc = "The question.*by hand.*found.*Predict, move.*open question.*References"
             assert re.search(arc, prose, re.DOTALL), path.name
             assert re.search(
-                r"fmskit.floor.*assert .*fmskit.explore", "".join(code_of(path)), re.DOTALL
+                r"fmskit.floor.*assert .*(fmskit.explore|widgets)",
+                "".join(code_of(path)),
+                re.DOTALL,
             )
     assert all(path.name in start.read_text() for path in (*teaching, scoreboard))
 
@@ -137,7 +140,7 @@ def test_notebooks_are_stored_without_outputs():
 def test_handouts_read_offline(tmp_path, solutions):
     (tmp_path / "course").mkdir()
     (tmp_path / "course/lesson.ipynb").write_bytes(notebooks()[2].read_bytes())
-    (page,) = (
+    page, _, _ = (
         path.read_text()
         for path in write_handouts(tmp_path / "out", solutions, tmp_path / "course")
     )
@@ -146,3 +149,26 @@ def test_handouts_read_offline(tmp_path, solutions):
     assert "<math" in page and "Plotly.newPlot" in page and "Still picture of a widget" in page
     assert page.count("<b>Correct.</b>") == 3 * solutions
     assert ("which is four laps" in page) == ("Buy the drill first" in page) == solutions
+
+
+@pytest.mark.slow
+def test_a_lecturers_own_notebooks_become_a_site(tmp_path):
+    make, dot = nbformat.v4, "R0lGODlhAQABAAAAACwAAAAAAQABAAACAkQBADs="
+    (tmp_path / "dot.gif").write_bytes(base64.b64decode(dot))
+    cells = [
+        make.new_markdown_cell(
+            "# Mine\n![a](dot.gif) ![b](attachment:b)", attachments={"b": {"image/gif": dot}}
+        ),
+        make.new_code_cell(
+            f"display({{'image/png': '{dot}'}}, {{'text/markdown': '**bold**'}}, raw=True)"
+        ),
+    ]
+    kernel = {"kernelspec": {"name": "my-conda-env", "display_name": "Mine"}}
+    for name in ("a", "b c"):
+        nbformat.write(make.new_notebook(cells=cells, metadata=kernel), tmp_path / f"{name}.ipynb")
+    first, second, contents, glossary = (
+        p.read_text() for p in write_handouts(tmp_path / "out", source=tmp_path)
+    )
+    assert first.count(f"base64,{dot}") == 3 and "<strong>bold</strong>" in first
+    assert 'href="b%20c.html">Next: Mine' in first and 'href="a.html">Previous' in second
+    assert contents.count(">Mine<") == 2 and "Makespan" in glossary

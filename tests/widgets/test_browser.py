@@ -133,6 +133,15 @@ def test_every_widget_renders_and_responds(lab, page, tmp_path):
         panel.locator(".widget-upload").click()
     chooser.value.set_files(write_template(tmp_path / "line.xlsx", "hoist_line"))
     shows(panel.locator(".gtitle"), "my line")
+    with page.expect_download() as template:
+        panel.get_by_text("Download the template").click()
+    assert fmskit.load(template.value.path()).jobs
+    (tmp_path / "large.json").write_bytes(b" " * 12_000_000)
+    for name, shown in (("large.json", "12.0 MB"), ("line.xlsx", "my line")):
+        with page.expect_file_chooser() as chooser:
+            panel.locator(".widget-upload").click()
+        chooser.value.set_files(tmp_path / name)
+        shows(panel, shown)
     with page.expect_download() as download:
         settled(panel).get_by_text("JSON").click()
     assert fmskit.load_schedule(download.value.path()).instance == "my line"

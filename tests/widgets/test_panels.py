@@ -114,4 +114,33 @@ def test_own_shop_edits_and_uploads(tmp_path):
         for f in reversed(files)
     ]
     assert after(panel, upload=upload).status.startswith("Makespan 44: optimal")
-    assert panel.controls["operations"].value == typed
+    assert "Sow" not in panel.controls["operations"].value
+    panel.children[0].children[1].click()
+    assert panel.controls["operations"].value == typed and "Sow" in panel.wait(120).status
+
+
+def upload_of(*paths):
+    return [{"name": p.name, "size": 1, "content": memoryview(p.read_bytes())} for p in paths]
+
+
+def test_edits_after_an_upload_keep_its_settings(tmp_path):
+    panel = widgets.own_shop()
+    path = fmskit.save(fmskit.load("workshop").with_buffers(0, 0), tmp_path / "mine.json")
+    assert after(panel, upload=upload_of(path)).status.startswith("Makespan 59")
+    renamed = panel.controls["operations"].value.replace("A,", "Axle,")
+    view = after(panel, operations=renamed)
+    assert view.status.startswith("Makespan 59") and "Axle" in view.figure.to_json()
+
+
+def test_one_csv_file_or_three_or_too_much(tmp_path):
+    panel, (operations, travel) = (
+        widgets.own_shop(),
+        (tmp_path / f"{n}.csv" for n in ("operations", "travel")),
+    )
+    write_template(tmp_path)
+    assert after(panel, upload=upload_of(operations)).status.startswith("Makespan 44")
+    (tmp_path / "my settings.csv").write_text("key,value\nvehicles,3\n")
+    view = after(panel, upload=upload_of(travel, tmp_path / "my settings.csv", operations))
+    assert "V3" in view.figure.layout.yaxis.ticktext
+    large = [{"name": "big.json", "size": 12_000_000, "content": b""}]
+    assert "12.0 MB" in after(panel, upload=large).status

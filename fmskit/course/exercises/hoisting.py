@@ -1,10 +1,11 @@
 """Checks for the two notebooks on hoists."""
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from random import Random
 from typing import Any
 
+from fmskit.course.exercises.cases import drawn
 from fmskit.course.exercises.common import (
     agrees,
     choose,
@@ -19,6 +20,47 @@ from fmskit.models.hoists.transfers import transfers_of
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.line_data import Stage
 from fmskit.problem.times import Time, distance, ratio, rounded
+
+
+def exercise_toy_line(answer: Any) -> str:
+    advice = "Can A still wait in the rinse until the hoist is back? If not, B must enter later."
+    expect(answer, optimum(line("toy-line").with_slack(0)), advice)
+    return f"With the windows it is {optimum(line('toy-line'))}: they are the line's only buffer."
+
+
+def exercise_baths_clash(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        visits = (sorted(dice.sample(range(5 + 2 * size), 4)) for _ in range(2))
+        keys, shift = ("fetched", "in", "out", "delivered"), dice.randint(0, 6 + 2 * size)
+        a, b = (dict(zip(keys, times, strict=True)) for times in visits)
+        a, b = dice.sample([a, {key: time + shift for key, time in b.items()}], 2)
+        return {"a": a, "b": b}
+
+    def clash(a: dict[str, int], b: dict[str, int]) -> bool:
+        return max(a["fetched"], b["fetched"]) < min(a["delivered"], b["delivered"])
+
+    return agrees(function, clash, drawn(draw), bool)
+
+
+def exercise_toy_k(answer: Any) -> str:
+    positions = {"a": 2, "b": 3, "c": 1}
+    expect(
+        answer, positions["b"] - positions["c"] - 1, "Write down each transfer's position first."
+    )
+    return "One transfer lies between them, so the empty move from c to b is not charged."
+
+
+def exercise_pairs_suffice(function: Any) -> str:
+    def draw(dice: Random, size: int) -> dict[str, Any]:
+        names = "abcde"[: size + 2]
+        empty = {(i, k): dice.choice([0, 1, 1, 2, 2, 4]) for i, k in permutations(names, 2)}
+        return {"loaded": {name: dice.randint(1, 3) for name in names}, "empty": empty}
+
+    def suffice(loaded: dict[str, int], empty: dict[tuple[str, str], int]) -> bool:
+        ways = permutations(loaded, 3)
+        return all(empty[i, k] <= empty[i, j] + loaded[j] + empty[j, k] for i, j, k in ways)
+
+    return agrees(function, suffice, drawn(draw, largest=2, each=60), bool)
 
 
 def exercise_wrong_hoist(schedule: Any) -> str:

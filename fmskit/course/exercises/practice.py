@@ -2,10 +2,12 @@
 
 import random
 from itertools import product
+from statistics import fmean
 from typing import Any
 
 from fmskit.course.design import CATALOGUE, design_cost, design_shop, designed
-from fmskit.course.exercises.common import WrongError, choose_least, expect, optimum
+from fmskit.course.exercises.cases import drawn
+from fmskit.course.exercises.common import WrongError, agrees, choose_least, expect, listed, optimum
 from fmskit.loaders.loading import load
 from fmskit.loaders.template import example
 from fmskit.models.common.bounds import simple_bound
@@ -81,6 +83,39 @@ def exercise_dominated(function: Any) -> str:
                     "but your function disagrees."
                 )
     return "The designs that it leaves are the dotted line of the trade-off chart."
+
+
+def exercise_mean_regret(function: Any) -> str:
+    def draw(dice: random.Random, size: int) -> dict[str, Any]:
+        table = {name: [dice.randint(5, 20) for _ in range(size)] for name in "XYZ"[: size + 1]}
+        return {"scores": table, "design": dice.choice([*table])}
+
+    def regret(scores: dict[str, list[int]], design: str) -> float:
+        return fmean(scores[design]) - fmean(map(min, *scores.values()))
+
+    return agrees(function, regret, drawn(draw))
+
+
+def exercise_toy_choice(answer: Any) -> str:
+    makespans = {"small": (40, 60, 110), "large": (36, 44, 58)}
+    saving = fmean(makespans["small"]) - fmean(makespans["large"])
+    expect(answer, saving, "Compare the two mean makespans.")
+    return "At that extra cost, the two designs have the same score."
+
+
+def exercise_route_of(function: Any) -> str:
+    def draw(dice: random.Random, size: int) -> dict[str, Any]:
+        machines = ["Saw", "Mill", "Drill"]
+        steps = (
+            (job, 5 * step) for job in "AB"[:size] for step in range(1, dice.randint(1, size) + 1)
+        )
+        rows = [[job, step, dice.choice(machines), dice.randint(1, 9)] for job, step in steps]
+        return {"rows": dice.sample(rows, len(rows)), "job": "A"}
+
+    def route(rows: list[list[Any]], job: str) -> list[str]:
+        return [machine for name, _, machine, _ in sorted(rows) if name == job]
+
+    return agrees(function, route, drawn(draw, largest=4), listed)
 
 
 def exercise_best_design(seed: Any, design: Any) -> str:
