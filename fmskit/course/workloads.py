@@ -27,10 +27,10 @@ class Envelope:
 
 
 def envelope(shop: Shop) -> Envelope:
-    """The bottleneck's work, and the loaded and empty driving."""
+    """The bottleneck's work, and the loaded and empty driving. Buffers play no part."""
     from scipy.optimize import linear_sum_assignment
 
-    operations = numbered(shop, "envelope").values()
+    operations = numbered(shop.with_buffers(None, None), "envelope").values()
     work = max(sum(o.time for o in operations if o.machine == m) for m in shop.machines)
     trips = [operation for operation in operations if operation.needs_vehicle]
     if not trips:

@@ -20,7 +20,7 @@ from fmskit.problem.times import Time, rounded
 _PATTERNS = {"blocking": "x", "empty trip": "/"}
 _CHAIN_COLOUR = "#E8112D"
 # About how wide the plot is, and how wide a bar must be for a label that lies flat or upright.
-_PLOT_PIXELS, _LABEL_PIXELS, _UPRIGHT_PIXELS = 850, 32, 16
+_PLOT_PIXELS, _LABEL_PIXELS, _UPRIGHT_PIXELS = 850, 32, 22
 _JOBS_BESIDE, _JOBS_IN_LEGEND = 10, 60
 
 
@@ -78,7 +78,7 @@ def gantt(
     figure.update_legends(itemclick=False, itemdoubleclick=False)
     if (readable := typical * _PLOT_PIXELS / _UPRIGHT_PIXELS) < 0.75 * end:
         figure.update_xaxes(range=[0, readable], rangeslider={"visible": True, "thickness": 0.1})
-    else:  # with a range slider, this would hide every label
+    if not is_crowded:  # in a crowded chart small labels are better than none
         figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"})
     figure.add_shape(type="line", yref="paper", line=DOTTED, x0=end, x1=end, y0=0, y1=1)
     if critical:

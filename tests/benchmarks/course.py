@@ -1,4 +1,4 @@
-"""Each notebook's time and memory, and a slider's delay in the browser. Run it on one CPU."""
+"""The notebooks' time and memory, a slider's delay, and grading a class. Run it on one CPU."""
 
 import argparse
 import os
@@ -10,8 +10,10 @@ from statistics import median
 
 import nbformat
 
+from fmskit import course
 from fmskit.course.handouts import execute
 from fmskit.course.lab import notebooks
+from fmskit.course.marking import grade_class
 from tests.benchmarks.measure import peak_memory, report
 from tests.support.browser import chromium_page, jupyterlab, nudge, run_all, settled
 
@@ -88,11 +90,28 @@ def slider_delays():
                 yield {"shop": name, "median s": median(delays), "slowest s": max(delays)}
 
 
+def grading(students=100):
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(students):
+            design = {"vehicles": 2, "speed": 1.5, "buffer": 1}
+            course.hand_in(Path(folder) / f"{seed}.json", seed, design, "because " * 40)
+        began = time.perf_counter()
+        excess = grade_class([folder], "a key")["excess %"]
+    seconds = time.perf_counter() - began
+    yield {
+        "hand-ins": students,
+        "seconds": seconds,
+        "median excess %": excess.median(),
+        "most": excess.max(),
+    }
+
+
 if __name__ == "__main__":
+    runs = {
+        "notebooks": lambda: map(run_notebook, notebooks()),
+        "sliders": slider_delays,
+        "grading": grading,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["notebooks", "sliders"])
-    report(
-        map(run_notebook, notebooks())
-        if parser.parse_args().what == "notebooks"
-        else slider_delays()
-    )
+    parser.add_argument("what", choices=runs)
+    report(runs[parser.parse_args().what]())

@@ -165,7 +165,7 @@ MISTAKES = {
         ("<= m.shop", "<= 5 * m.shop"),
     ],
     "fewest_copies": instead("= 2", "= 1", "= 3", "= 4"),
-    "speed_for_tp": instead("40 * 0.133 / 0.1", "40 * 0.1 / 0.133", "60", "40 / 0.1"),
+    "speed_for_tp": instead("40 * 0.134 / 0.1", "40 * 0.1 / 0.134", "60", "40 / 0.1"),
     "objective_u": [
         (" + moved.sum()", ""),
         ("(ops.step > 1) & ", ""),
@@ -191,7 +191,7 @@ MISTAKES = {
     ),
     "add_job": [
         ('["Pin", 2, "Mill"', '["Pin", 3, "Mill"'),
-        ("*operations.values, ", ""),
+        ("rows + ", ""),
         ('"Saw", 3', '"Saw", 4'),
     ],
     "enough_vehicles": instead("= 3", "= 1", "= 2", "= 4"),

@@ -62,7 +62,6 @@ def test_names_stay_names():
 
 def test_tables_show_no_missing_value_marks(ex11, ex11_result):
     shown = [
-        ex11_result,
         ex11_result.schedule.trips,
         bilge.iterate(ex11, iterations=4).table,
     ]

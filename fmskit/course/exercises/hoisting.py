@@ -44,9 +44,7 @@ def exercise_baths_clash(function: Any) -> str:
 
 def exercise_toy_k(answer: Any) -> str:
     positions = {"a": 2, "b": 3, "c": 1}
-    expect(
-        answer, positions["b"] - positions["c"] - 1, "Write down each transfer's position first."
-    )
+    expect(answer, positions["b"] - positions["c"] - 1, "Write down each transfer's rank first.")
     return "One transfer lies between them, so the empty move from c to b is not charged."
 
 
@@ -100,8 +98,8 @@ def exercise_first_unit(bound: Any) -> str:
     whole = line("aircraft-0-hoists")
     agrees(bound, _first_unit_work, dict(_lines(whole)))
     return (
-        f"It gives {_first_unit_work(whole)} against an optimum of {optimum(whole)}, so the real "
-        "bottleneck lies further on."
+        f"It gives {_first_unit_work(whole)} against {optimum(whole)} even with hoists without "
+        "limit, so the bottleneck lies further on."
     )
 
 

@@ -44,10 +44,11 @@ def exercise_add_job(operations: Any) -> str:
         raise WrongError("The table should have the example's three jobs and one called Pin.")
     if list(map(set, jobs["Pin"])) != list(map(set, wanted)):
         raise WrongError(
-            "Pin should have two steps, the second with two options: two rows with the same step."
+            "Pin should have two steps, the second in two rows with the same step. If you have "
+            "that, check the machines and the minutes."
         )
     return (
-        f"With Pin the optimum goes from {rounded(optimum(_example()))} to "
+        f"On the panel's floor, Pin takes the optimum from {rounded(optimum(_example()))} to "
         f"{rounded(optimum(shop))}."
     )
 

@@ -16,7 +16,7 @@ from fmskit.problem.times import rounded
 
 
 def exercise_toy_sequence(answer: Any) -> str:
-    advice = "Whenever a job may enter, the vehicle fetches it first, even if a part is waiting."
+    advice = "The vehicle should take C from LU as soon as it has brought B back there."
     common.expect(answer, simulate(shop("toy-3"), ["B", "A", "C"]).history.makespan, advice)
     return "The order in which the jobs enter has changed the makespan."
 
