@@ -27,7 +27,9 @@ def body_of(notebook: Any, folder: Path) -> str:
     parts = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            parts.append(_with_pictures(prose(cell.source), cell.get("attachments", {}), folder))
+            # Under another prefix, because nbconvert refuses attachments that it was not given.
+            html = prose(re.sub(r'([("])attachment:', r"\1attached/", cell.source))
+            parts.append(_with_pictures(html, cell.get("attachments", {}), folder))
         elif cell.cell_type == "code":
             parts.append(highlight(cell.source, PythonLexer(), HtmlFormatter()))
             parts += (f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
@@ -47,7 +49,7 @@ def _address(data: Mapping[str, str]) -> str:
 def _with_pictures(html: str, attachments: Mapping[str, Any], folder: Path) -> str:
     def built_in(match: re.Match[str]) -> str:
         name = unquote(unescape(match[2]))
-        data, kind = attachments.get(name.removeprefix("attachment:"), {}), guess_type(name)[0]
+        data, kind = attachments.get(name.removeprefix("attached/"), {}), guess_type(name)[0]
         if not data and kind in _IMAGES and (folder / name).is_file():
             data = {kind: b64encode((folder / name).read_bytes()).decode()}
         return f'{match[1]}"{_address(data) or match[2]}"'

@@ -174,7 +174,7 @@ MISTAKES = {
     "other_direction": instead('"valid"', '"invalid"', '"yes"', "True"),
     "wrong_hoist": [('"r2"', '"r1"'), ('"i3", 4', '"i3", 3'), ('"i3"', '"i4"')],
     "first_unit": [
-        ("sum(a.transfer[0] + a.time[0] + b.transfer[0] for a, b in openings)", "100"),
+        ("return total", "return 100"),
         ("a.time[0]", "a.time[1]"),
         ("b.transfer[0]", "b.time[0]"),
         ("b.transfer[0]", "a.transfer[0]"),
