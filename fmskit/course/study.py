@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from itertools import product
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +32,16 @@ class HandIn:
     argument: Any
 
 
+def _shop(seed: str | int) -> Shop:
+    """From a cramped floor to a vast one, so that a neighbour's design is seldom one's own best."""
+    shop = design_shop(seed)
+    size = 0.1 * 40 ** Dice(f"size of {shop.name}").random()
+    return shop.with_settings(travel=[[ceil(size * time) for time in row] for row in shop.travel])
+
+
 def _batches(seed: str | int, key: str, count: int) -> list[Shop]:
     """Three to seven orders for the shop's five products, each with times within half of usual."""
-    shop, batches = design_shop(seed), []
+    shop, batches = _shop(seed), []
     for number in range(1, count + 1):
         dice, jobs = Dice(f"{key}\n{shop.name}\n{number}"), []
         for order in range(1, dice.between(3, 7) + 1):

@@ -64,7 +64,7 @@ def test_designs_are_scored_on_the_lecturers_batches(run):
     assert "--key" in graded().remarks[0] and not graded().valid.any()
     one, other = graded("--key", "one"), graded("--key", "other")
     assert one.equals(graded("--key", "one")) and one.score[0] != other.score[0]
-    assert one["excess %"][0] > one["excess %"][1] >= 0 and one.argument[0].startswith("'=because")
+    assert one["excess %"].min() >= 0 and one.argument[0].startswith("'=because")
     assert one["excess %"][0] == pytest.approx(
         100 * (one.score[0] / one["best score"][0] - 1), abs=0.02
     )
@@ -73,3 +73,9 @@ def test_designs_are_scored_on_the_lecturers_batches(run):
 def test_a_hand_in_needs_its_reasons(tmp_path):
     with pytest.raises(fmskit.InputError, match="40 words"):
         course.hand_in(tmp_path / "a.json", 1, {"vehicles": 1, "speed": 1, "buffer": 1}, "Cheap.")
+
+
+def test_the_floors_differ_enough_to_need_different_fleets():
+    sums = (course.envelope(course.sample_batches(seed)[0]) for seed in range(30))
+    fleets = sorted((one.loaded + one.least_empty) / one.bottleneck for one in sums)
+    assert fleets[4] < 1 and fleets[-5] > 3
