@@ -1,144 +1,206 @@
 """The compiled inner loop of simulated annealing.
 
-A plan has three rows: the steps in the order in which they are dispatched, each step's option,
-and each step's vehicle. Evaluating plans is nearly all of the time, which is why it is compiled.
+A sweep goes through a plan from its start, and tries changes at each stretch. A trial is carried
+out only until everything is in the same place as without the change. The rest of the plan is
+then the same too, and its length is known from a survey before the sweep.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.kernels.arrays import Arrays, Ints
-from fmskit.kernels.jit import compiled, helper
+from fmskit.kernels.arrays import Arrays, Ints, ints
+from fmskit.kernels.blocked_flow import DEADLOCK, run_with_blocking
+from fmskit.kernels.changes import change, swap_vehicles
+from fmskit.kernels.dice import another, below, tolerance
+from fmskit.kernels.floor_state import (
+    EFFORT,
+    MAKESPAN,
+    NO_WAY,
+    TAPE_WIDTH,
+    Slots,
+    Tape,
+    reset,
+    rewind,
+)
+from fmskit.kernels.free_flow import run_freely
+from fmskit.kernels.jit import Pointer, compiled, helper, inlined, pointer
+from fmskit.kernels.plans import ROWS, Plan, copy_stretch, rows_of
 
-ORDER, OPTION, VEHICLE = range(3)
-_DRIVING_WEIGHT = 0.5
-_FARTHEST_MOVE, _MOST_FOLLOWERS, _SHORT_STRETCH = 20, 3, 6
-# Rows of the scratch table: for each job, each machine and each vehicle.
-_READY, _PLACE, _MACHINE_FREE, _VEHICLE_FREE, _STANDS, _SCRATCH_ROWS = range(6)
-# A move is a number below _KINDS. Those up to each of these limits make one kind of change.
-_MACHINE_AND_ORDER, _MACHINE, _ROUTES, _ORDER_AND_VEHICLE, _KINDS = 0, 2, 3, 6, 10
-_RANDOM_BITS = 31
-
-
-@helper
-def _below(seed: Ints, limit: int) -> int:
-    """A random whole number from Knuth's linear congruential generator, which each thread owns."""
-    seed[0] = seed[0] * 6364136223846793005 + 1442695040888963407
-    top_bits = (seed[0] >> (64 - _RANDOM_BITS)) & ((1 << _RANDOM_BITS) - 1)
-    return (top_bits * limit) >> _RANDOM_BITS
-
-
-@helper
-def _another(taken: int, choices: int, seed: Ints) -> int:
-    return (taken + 1 + _below(seed, choices - 1)) % choices
-
-
-@helper
-def _evaluate(shop: Arrays, plan: Ints, work: Ints) -> tuple[int, float]:
-    """The makespan, and a smoother cost that also rewards shorter trips."""
-    ready, place, machine_free = work[_READY], work[_PLACE], work[_MACHINE_FREE]
-    vehicle_free, stands = work[_VEHICLE_FREE], work[_STANDS]
-    for slot in range(work.shape[1]):
-        ready[slot] = place[slot] = machine_free[slot] = vehicle_free[slot] = 0
-        stands[slot] = shop.home
-    makespan = driven = 0
-    for position in range(plan.shape[1]):
-        step = plan[ORDER, position]
-        job, option = shop.job[step], plan[OPTION, step]
-        origin, station, clock = place[job], shop.station[step, option], ready[job]
-        if origin != station and shop.vehicles:
-            vehicle = plan[VEHICLE, step]
-            way, trip = shop.empty[stands[vehicle], origin], shop.loaded[origin, station]
-            clock = max(clock, vehicle_free[vehicle] + way) + trip
-            vehicle_free[vehicle], stands[vehicle] = clock, station
-            driven += way + trip
-        if shop.time[step, option]:
-            clock = max(clock, machine_free[station]) + shop.time[step, option]
-            machine_free[station] = clock
-        ready[job], place[job] = clock, station
-        if station or shop.returns_count:
-            makespan = max(makespan, clock)
-    return makespan, makespan + _DRIVING_WEIGHT * driven / max(shop.vehicles, 1)
+_LEAST_STRIDE, _SLOTS_PER_STRIDE = 6, 40
+#: A trial whose effect has not died down after so many steps is given up.
+_LONGEST_TRIAL = 1000
+#: One trial in so many has two vehicles exchange all their trips up to there.
+_RELABELLING = 20
+_TAPED_PER_STEP = 24
 
 
-@helper
-def _shift(order: Ints, source: int, target: int) -> None:
-    step, direction = order[source], 1 if target > source else -1
-    for position in range(source, target, direction):
-        order[position] = order[position + direction]
-    order[target] = step
+class Desk(NamedTuple):
+    """The working memory of one thread. A mark stands after every ``stride`` steps."""
+
+    stride: int
+    taped: Ints  # how much there was on the tape at each mark
+    rest: Ints  # the state at each mark, with the ways to the makespan in place of its times
+    tape: Ints
+    base: Ints  # the state before the stretch
+    state: Ints
+    trial: Ints
+    seed: Ints
 
 
-@helper
-def _move_step(shop: Arrays, order: Ints, source: int, seed: Ints) -> None:
-    """Move a step in the order. Steps of its job that are in the way are pushed along."""
-    job = shop.job[order[source]]
-    distance = 1 + _below(seed, 1 + _below(seed, _FARTHEST_MOVE))
-    direction = 1 if _below(seed, 2) else -1
-    target = min(max(source + direction * distance, 0), len(order) - 1)
-    for position in range(target, source - direction, -direction):
-        if shop.job[order[position]] == job:
-            _shift(order, position, target)
-            target -= direction
+def new_desk(shop: Arrays, at: Slots, seed: int) -> Desk:
+    """Marks are fewer where a state is large."""
+    steps, stride = len(shop.job), max(_LEAST_STRIDE, at.size // _SLOTS_PER_STRIDE)
+    marks = -(-steps // stride) + 1
+    tape = TAPE_WIDTH * steps * (_TAPED_PER_STEP + shop.input_room + shop.output_room)
+    shapes = marks, (marks, at.size), tape, at.size, at.size, (ROWS, steps)
+    return Desk._make([stride, *(np.zeros(shape, np.int64) for shape in shapes), ints([seed])])
+
+
+@inlined
+def _advance(
+    shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, begin: int, end: int
+) -> tuple[int, int]:
+    if at.holder < at.size:
+        return run_with_blocking(shop, at, plan, state, tape, begin, end)
+    for position in range(begin, end):
+        run_freely(shop, at, plan, state, tape, plan.order[position])
+    return end, 0
+
+
+@inlined
+def _copy(source: Pointer, target: Pointer, size: int) -> None:
+    for slot in range(size):
+        target[slot] = source[slot]
 
 
 @helper
-def _change_machine(shop: Arrays, plan: Ints, step: int, seed: Ints) -> None:
-    """Take another option. The job's next steps may join it there, which saves their trips."""
-    plan[OPTION, step] = _another(plan[OPTION, step], shop.options[step], seed)
-    station = shop.station[step, plan[OPTION, step]]
-    end = min(step + 1 + _below(seed, _MOST_FOLLOWERS), shop.first[shop.job[step] + 1])
-    for later in range(step + 1, end):
-        for option in range(shop.options[later]):
-            if shop.station[later, option] == station:
-                plan[OPTION, later] = option
+def _survey(shop: Arrays, at: Slots, plan: Plan, desk: Desk) -> int:
+    """Carry out the whole plan, fill in the marks, and give the makespan."""
+    state, tape = pointer(desk.state), Tape(True, pointer(desk.tape))
+    reset(shop, at, state)
+    tape.entries[0], position = 1, 0
+    for mark in range(len(desk.rest)):
+        end = min(mark * desk.stride, len(shop.job))
+        position, _ = _advance(shop, at, plan, state, tape, position, end)
+        if position == DEADLOCK:
+            return DEADLOCK
+        desk.taped[mark] = tape.entries[0]
+        _copy(state, pointer(desk.rest[mark]), at.size)
+    makespan, effort = state[MAKESPAN], state[EFFORT]
+    for slot in range(at.place):
+        state[slot] = 0 if slot == MAKESPAN else NO_WAY
+    for mark in range(len(desk.rest) - 1, -1, -1):
+        rewind(tape.entries, desk.taped[mark], state)
+        state[EFFORT] = effort - desk.rest[mark, EFFORT]
+        _copy(state, pointer(desk.rest[mark]), at.place)
+    return int(makespan)
+
+
+@inlined
+def _try_out(
+    shop: Arrays, at: Slots, trial: Plan, desk: Desk, low: int, touched: int
+) -> tuple[int, int, int]:
+    """A trial's makespan and effort, and how far its order differs from the surveyed one."""
+    state, no_tape = pointer(desk.state), Tape(False, pointer(desk.tape))
+    mark, position = (touched + desk.stride - 1) // desk.stride, low
+    while True:
+        end, rest = min(mark * desk.stride, len(shop.job)), pointer(desk.rest[mark])
+        position, changed = _advance(shop, at, trial, state, no_tape, position, end)
+        touched, differs = max(touched, changed, end), 0
+        if position == DEADLOCK or position > low + _LONGEST_TRIAL + 2 * desk.stride:
+            return DEADLOCK, 0, touched
+        for slot in range(at.place, at.size):
+            differs |= state[slot] ^ rest[slot]
+        if touched == end and (end == len(shop.job) or not differs):
+            break
+        mark += 1
+    makespan = state[MAKESPAN]
+    for slot in range(at.job_ready, at.place):
+        makespan = max(makespan, state[slot] + rest[slot])
+    return makespan, state[EFFORT] + rest[EFFORT], touched
+
+
+@inlined
+def _relabel(at: Slots, plan: Plan, state: Pointer, one: int, other: int, a: int, b: int) -> None:
+    swap_vehicles(plan, one, other, a, b)
+    for group in (at.vehicle_free, at.stands):
+        state[group + one], state[group + other] = state[group + other], state[group + one]
 
 
 @helper
-def _swap_routes(shop: Arrays, plan: Ints, source: int, seed: Ints) -> None:
-    """Two vehicles exchange their trips from here on, or for a short stretch."""
-    one = plan[VEHICLE, plan[ORDER, source]]
-    other = _another(one, shop.vehicles, seed)
-    end = plan.shape[1] if _below(seed, 2) else source + 1 + _below(seed, _SHORT_STRETCH)
-    for position in range(source, min(end, plan.shape[1])):
-        step = plan[ORDER, position]
-        if plan[VEHICLE, step] == one or plan[VEHICLE, step] == other:
-            plan[VEHICLE, step] = one + other - plan[VEHICLE, step]
-
-
-@helper
-def _copy(source: Ints, target: Ints) -> None:
-    for row in range(VEHICLE + 1):
-        for column in range(source.shape[1]):
-            target[row, column] = source[row, column]
+def _sweep(
+    shop: Arrays,
+    at: Slots,
+    plan: Plan,
+    best: Plan,
+    desk: Desk,
+    record: int,
+    cost: float,
+    heat: float,
+    weight: float,
+    tries: int,
+) -> int:
+    steps, seed, trial = len(shop.job), desk.seed, rows_of(desk.trial)
+    base, state = pointer(desk.base), pointer(desk.state)
+    copy_stretch(plan, trial, 0, steps)
+    reset(shop, at, base)
+    low = stale = 0  # the marks up to ``stale`` are from before a change that was kept
+    while low < steps:
+        high = min(low + desk.stride, steps)
+        for _ in range(tries):
+            _copy(base, state, at.size)
+            one = other = touched = 0
+            if shop.vehicles > 1 and not below(seed, _RELABELLING):
+                one, until = below(seed, shop.vehicles), low + below(seed, high - low)
+                other = another(seed, one, shop.vehicles)
+                _relabel(at, trial, state, one, other, low, until)
+            if one == other or below(seed, 2):
+                touched = change(shop, trial, low, high, seed)
+            touched = max(touched, stale, high)
+            makespan, effort, touched = _try_out(shop, at, trial, desk, low, touched)
+            rise = makespan + weight * effort - cost
+            if makespan == DEADLOCK or (makespan >= record and 0 < rise > tolerance(seed, heat)):
+                copy_stretch(plan, trial, low, touched)
+                continue
+            cost, stale = makespan + weight * effort, touched
+            copy_stretch(trial, plan, low, touched)
+            if one != other:
+                _relabel(at, plan, base, one, other, 0, low)
+            if makespan < record:
+                record = makespan
+                copy_stretch(plan, best, 0, steps)
+        low, _ = _advance(shop, at, plan, base, Tape(False, pointer(desk.tape)), low, high)
+    return record
 
 
 @compiled
 def anneal(
-    shop: Arrays, plan: Ints, best: Ints, record: int, heat: float, moves: int, seed: Ints
+    shop: Arrays,
+    at: Slots,
+    plan: Ints,
+    best: Ints,
+    desk: Desk,
+    record: int,
+    heat: float,
+    weight: float,
+    tries: int,
+    sweeps: int,
 ) -> int:
-    """Try ``moves`` changes to ``plan`` at one heat. One below ``record`` goes to ``best``."""
-    work = np.empty((_SCRATCH_ROWS, max(len(shop.first), len(shop.empty), shop.vehicles)), np.int64)
-    trial = np.empty_like(plan)
-    cost = np.inf
-    for move in range(moves + 1):
-        _copy(plan, trial)
-        source = _below(seed, plan.shape[1])
-        step, kind = trial[ORDER, source], _below(seed, _KINDS)
-        if move and kind <= _MACHINE and shop.options[step] > 1:
-            _change_machine(shop, trial, step, seed)
-            if kind == _MACHINE_AND_ORDER:
-                _move_step(shop, trial[ORDER], source, seed)
-        elif move and kind == _ROUTES and shop.vehicles > 1:
-            _swap_routes(shop, trial, source, seed)
-        elif move:
-            _move_step(shop, trial[ORDER], source, seed)
-            if kind <= _ORDER_AND_VEHICLE and shop.vehicles > 1:
-                trial[VEHICLE, step] = _below(seed, shop.vehicles)
-        makespan, trial_cost = _evaluate(shop, trial, work)
+    """Sweep with so many tries at each stretch, and keep in ``best`` what beats the record.
+
+    A plan costs its makespan and a weight times its effort. Gives the record.
+    With no sweeps, this only fills in the plan's times.
+    """
+    rows, best_rows = rows_of(plan), rows_of(best)
+    for sweep in range(sweeps + 1):
+        makespan = _survey(shop, at, rows, desk)
+        if makespan == DEADLOCK:
+            return DEADLOCK
+        cost = makespan + weight * desk.rest[0, EFFORT]
         if makespan < record:
             record = makespan
-            _copy(trial, best)
-        if trial_cost <= cost - heat * np.log((_below(seed, 1 << 30) + 1) / (1 << 30)):
-            cost = trial_cost
-            _copy(trial, plan)
+            copy_stretch(rows, best_rows, 0, len(shop.job))
+        if sweep < sweeps:
+            record = _sweep(shop, at, rows, best_rows, desk, record, cost, heat, weight, tries)
     return record

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+UNLIMITED = -1
 
 
 class Arrays(NamedTuple):
@@ -21,6 +22,10 @@ class Arrays(NamedTuple):
     vehicles: int  # 0 for a shop without transport
     home: int
     returns_count: bool
+    input_room: int  # these three may be UNLIMITED
+    output_room: int
+    most_inside: int
+    pickup_at_once: bool
 
 
 def ints(values: object) -> Ints:

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 from fmskit.kernels.code_store import CodeStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -22,5 +24,33 @@ def helper(function: Function) -> Function:
 
     Counting references to its arguments would take longer than its work.
     """
-    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(error_model="numpy", **options)(function))
+    return _bare(function)
+
+
+def inlined(function: Function) -> Function:
+    """For a helper that is so short and so hot that passing its arguments would show."""
+    return _bare(function, forceinline=True)
+
+
+def _bare(function: Function, **options: Any) -> Function:
+    loop: Any = njit(error_model="numpy", **_BARE, **options)(function)
+    # Or numba would compile it anew for each constant that it is called with.
+    if typed := getattr(loop, "get_call_template", None):
+        loop.get_call_template = lambda kinds, named: typed((*map(types.unliteral, kinds),), named)
+    return cast(Function, loop)
+
+
+#: The entries of an array, without its shape. It must not outlive the array.
+Pointer = Any
+
+
+def _pointer(_: Any, array: Any) -> Any:
+    """Indexing an array tests each index for a minus sign, which doubles the time of a search."""
+
+    def code(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), code
+
+
+pointer: Callable[[Any], Pointer] = cast(Any, intrinsic(_pointer))

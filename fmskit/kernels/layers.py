@@ -237,7 +237,8 @@ def _forced_machine(shop: Arrays, guide: Guide, shape: Ints, heads: Ints) -> tup
 @helper
 def _store(layer: Layer, key: int, label: Ints, origin: int) -> None:
     """Add a state unless one of its shape is nowhere later; drop those that it beats."""
-    bucket = (key * _HASH_FACTOR >> _HASH_SHIFT) & (len(layer.buckets) - 1)
+    bucket = np.int64(np.uint64(key) * np.uint64(_HASH_FACTOR)) >> _HASH_SHIFT
+    bucket &= len(layer.buckets) - 1
     previous, state = END_OF_CHAIN, layer.buckets[bucket]
     while state != END_OF_CHAIN:
         following = layer.following[state]

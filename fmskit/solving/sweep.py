@@ -5,6 +5,7 @@ import json
 import math
 import threading
 import warnings
+from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, as_completed
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import RESULT_KEYS, Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.solving.checkpoint import Checkpoint
+from fmskit.solving.lending import lend
 from fmskit.solving.solve import DEFAULT_TIME_LIMIT, solve
 from fmskit.solving.variants import variant
 
@@ -73,7 +75,8 @@ def sweep(
     """Solve every combination, one row each. The column ``result`` holds the ``Result``.
 
     A run that fails gets the status ``error`` and its message as the note. An interrupt returns
-    the rows that are finished, with ``frame.attrs["interrupted"]`` set.
+    the rows that are finished, with ``frame.attrs["interrupted"]`` set. Where ``auto``, ``cp`` or
+    ``milp`` did better under a tighter setting, that schedule serves, and the note says so.
 
     Parameters
     ----------
@@ -116,6 +119,12 @@ def sweep(
                 bar.update()
         except KeyboardInterrupt:
             runs.close()
+    variants: dict[int, dict[int, Result]] = defaultdict(dict)
+    for number, outcome in outcomes.items():
+        if isinstance(outcome, Result):
+            variants[id(points[number].problem)][number] = outcome
+    for results in variants.values():
+        outcomes |= lend(results)
     rows = [_row(points[number], outcomes[number]) for number in sorted(outcomes)]
     frame = Frame(rows, columns=["instance", *axes, *RESULT_KEYS, "caveat", "result"])
     frame.attrs["interrupted"] = len(rows) < len(points)

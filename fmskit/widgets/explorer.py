@@ -18,6 +18,7 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import brief, rounded
+from fmskit.solving.lending import lend
 from fmskit.solving.solve import solve
 from fmskit.solving.variants import variant
 from fmskit.widgets import controls
@@ -86,7 +87,9 @@ class _Explorer:
                 continue
             if request.stop.is_set():
                 return View("")
-            results[label] = self.known[task] = result
+            self.known = lend(self.known | {task: result})
+            results[label] = self.known[task]
+        self.trend.revise(self.known)
         self.trend.add(request.values, results)
         figures = {label: chart(result) for label, result in results.items() if result.schedule}
         lines = [_status(result) for result in results.values()]

@@ -8,7 +8,7 @@ import ipywidgets as widgets
 import plotly.graph_objects as go
 
 from fmskit.plotting.style import PALETTE, hover, styled, text
-from fmskit.problem.result import Result
+from fmskit.problem.result import Problem, Result
 
 _HEIGHT = 165
 
@@ -33,6 +33,10 @@ class Trend:
         )
         self.present = now
         self.tried |= {(label, (*now.values(),)): r for label, r in results.items() if r.schedule}
+
+    def revise(self, known: Mapping[tuple[Problem, str], Result]) -> None:
+        """Take up the better results that have come to be known, by problem and method."""
+        self.tried = {key: known.get((r.problem, r.method), r) for key, r in self.tried.items()}
 
     def figure(self) -> go.Figure:
         """A line for each method and setting of the other sliders. Hollow marks are not proven."""

@@ -25,8 +25,8 @@ shop = shop.with_settings(max_jobs=None, input_buffer=None, output_buffer=None, 
 USES_ALL = """
 from fmskit.search.warm_up import warm_up
 warm_up()
-from fmskit.kernels import annealing, fifo, layers
-loops = annealing.anneal, layers.expand, layers.fill_fleet_work, fifo.branch
+from fmskit.kernels import annealing, fifo, layers, refitting
+loops = annealing.anneal, refitting.refit, layers.expand, layers.fill_fleet_work, fifo.branch
 print(sum(len(loop.stats.cache_misses) for loop in loops))
 """
 COMPILE = "from fmskit.cli import main; raise SystemExit(main(['compile']))"

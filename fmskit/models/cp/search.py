@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from ortools.sat.python import cp_model
 
@@ -14,6 +14,8 @@ from fmskit.problem.times import Time, ratio, ticks_per_unit
 
 #: Gives the value of a variable, literal or expression in a solution.
 Values = Callable[[Any], int]
+#: What a search is for: better schedules, the proof for a good one, or a model of sums alone.
+Aim = Literal["schedules", "proof", "sums"]
 _POLL_SECONDS = 0.02
 _MANY_TICKS = 10_000
 
@@ -55,6 +57,7 @@ def search(
     seconds: float = math.inf,
     cancelled: Callable[[], bool] = bool,
     ceiling: Time | None = None,
+    aim: Aim = "schedules",
 ) -> bool:
     """Search until the run is over, and say whether the model was proven to have no solution.
 
@@ -65,6 +68,13 @@ def search(
         raise Stopped
     solver, ended = cp_model.CpSolver(), threading.Event()
     _configure(solver.parameters, run.workers, min(seconds, run.remaining))
+    if aim == "sums":
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
+        solver.parameters.add_lp_constraints_lazily = False
+    else:
+        _leave_out_the_lp(solver.parameters, run.workers)
+    if aim == "proof" and run.workers > 1:
+        _all_work_on_the_proof(solver.parameters, run.workers)
     if has_fine_ticks(run.problem):
         _never_creep(solver.parameters)
 
@@ -103,7 +113,10 @@ def _configure(parameters: Any, workers: int, seconds: float) -> None:
     parameters.num_workers = workers
     # CP-SAT's own handler would make the next interrupt kill the kernel.
     parameters.catch_sigint_signal = False
-    # These models are all disjunctions: the LP, probing and inprocessing cost more than they save.
+
+
+def _leave_out_the_lp(parameters: Any, workers: int) -> None:
+    """In a model of disjunctions the LP, probing and inprocessing cost more than they save."""
     parameters.linearization_level = 0
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
@@ -111,6 +124,13 @@ def _configure(parameters: Any, workers: int, seconds: float) -> None:
     parameters.new_linear_propagation = False
     if workers <= 4:
         parameters.subsolvers.append("no_lp")
+
+
+def _all_work_on_the_proof(parameters: Any, workers: int) -> None:
+    """Whole searches that share what they learn, in place of those around the best solution."""
+    parameters.subsolvers.extend(["no_lp"] * (workers - len(parameters.subsolvers)))
+    parameters.num_full_subsolvers = workers
+    parameters.use_lns = parameters.use_feasibility_jump = False
 
 
 def _never_creep(parameters: Any) -> None:

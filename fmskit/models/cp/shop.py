@@ -9,7 +9,7 @@ from fmskit.models.common.retime import retime
 from fmskit.models.common.run import Run, in_time
 from fmskit.models.common.tool_counts import tool_shortage
 from fmskit.models.cp import shop_rules, tuning, vehicle_rules
-from fmskit.models.cp.search import Values, search
+from fmskit.models.cp.search import Aim, Values, search
 from fmskit.models.cp.variables import Move, Places, ShopVariables
 from fmskit.problem.errors import UnsupportedError
 from fmskit.problem.schedule import Schedule, Task, Trip
@@ -67,6 +67,7 @@ def improve(
     seconds: float = math.inf,
     cancelled: Callable[[], bool] = bool,
     below: Time | None = None,
+    aim: Aim = "schedules",
 ) -> bool:
     """Search for schedules better than the run's best; say whether the shop has none at all.
 
@@ -86,10 +87,25 @@ def improve(
         schedule = retime(shop, schedule) or schedule
         run.offer(schedule, objective_value(shop, schedule, run.objective))
 
-    nothing = search(v.model, run, found, v.scale, seconds, cancelled, ceiling)
+    nothing = search(v.model, run, found, v.scale, seconds, cancelled, ceiling, aim)
     if nothing and ceiling is not None:
         run.raise_bound(ceiling)
     return nothing and known is None
+
+
+def relax(shop: Shop, run: Run, seconds: float) -> Schedule | None:
+    """Search as if a vehicle were always at hand, which bounds the makespan.
+
+    Gives the best plan for the machines. It has no vehicles, and is no schedule of the shop.
+    """
+    v, sketches = ShopVariables(shop, run.value), []
+    for rule in RULES:
+        if rule is not vehicle_rules.vehicles_carry_one_part:
+            rule(v)
+    shop_rules.minimise(v, "makespan")
+    v.model.add(v.makespan >= v.ticks(run.bound or 0))
+    search(v.model, run, lambda values: sketches.append(_schedule(v, values)), v.scale, seconds)
+    return sketches[-1] if sketches else None
 
 
 def _hint(v: ShopVariables, schedule: Schedule) -> None:
@@ -124,7 +140,7 @@ def _schedule(v: ShopVariables, values: Values) -> Schedule:
 def _carriers(v: ShopVariables, values: Values) -> dict[Move, str | None]:
     """The vehicle of every trip that is made, in the order of the routes where there are any."""
     made = [move for move in v.moves if values(move.needed)]
-    if not v.shop.vehicles:
+    if not any(move.carried_by for move in made):
         return dict.fromkeys(made)
     if not v.successors:
         return {m: v.shop.fleet[[values(on) for on in m.carried_by].index(1)] for m in made}

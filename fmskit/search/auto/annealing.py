@@ -1,89 +1,97 @@
-"""Simulated annealing over dispatch order, machines and vehicles, for shops without blocking."""
+"""Simulated annealing over the order of the trips, the machines and the vehicles."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from typing import NamedTuple
 
-from fmskit.kernels.annealing import OPTION, ORDER, VEHICLE, anneal
-from fmskit.kernels.arrays import Ints, ints
-from fmskit.models.common.run import OFFERS_SHARE, Run
+import numpy as np
+
+from fmskit.kernels import plans
+from fmskit.kernels.annealing import anneal, new_desk
+from fmskit.kernels.arrays import UNLIMITED, Ints, ints
+from fmskit.kernels.blocked_flow import DEADLOCK
+from fmskit.kernels.floor_state import slots_of
 from fmskit.problem.schedule import Schedule
-from fmskit.search.auto.encoded import Encoded
+from fmskit.search.auto.encoded import Encoded, Timetable
 
-# Temperatures, as shares of a typical trip, or of a typical operation where that is what counts.
-_HOT, _COLD = 0.3, 0.02
-#: A larger shop cannot afford to melt its starting schedule, and starts cooler.
-_STEPS_THAT_MAY_MELT = 300
-_MOVES_PER_STEP, _MOST_MOVES, _TEMPERATURES = 1000, 100_000, 20
-#: Between two looks at the clock.
-_STEPS_PER_CALL = 300_000
-_SECONDS_BETWEEN_OFFERS = 0.5
+_NO_RECORD = 1 << 62
+_TRIES_PER_STEP = 4
+_BRIEF_TRIES_PER_STEP, _MOST_BRIEF_TRIES = 1000, 100_000
+#: A start that deadlocks is tried again with the jobs further apart, and at last one by one.
+_SPREADS = (0, 0.1, 0.3, 1, 3, 10)
 
 
-def anneal_briefly(encoded: Encoded, run: Run) -> None:
-    """One short cooling of a fixed length."""
-    moves = min(_MOVES_PER_STEP * len(encoded.steps), _MOST_MOVES)
-    _cool(encoded, run, 0, lambda done: done / moves, moves // _TEMPERATURES)
+class Climate(NamedTuple):
+    """Temperatures, as shares of the shop's typical time, and what effort counts in a cost."""
+
+    hot: float
+    cold: float
+    weight: float
 
 
-def anneal_for(encoded: Encoded, run: Run, seconds: float) -> None:
-    """One cooling on each worker, spread over the given time. Each call has seeds of its own."""
-    started, batch = run.elapsed, max(1, _STEPS_PER_CALL // len(encoded.steps))
-
-    def chain(seed: int) -> None:
-        _cool(encoded, run, seed, lambda _: (run.elapsed - started) / seconds, batch)
-
-    if seconds > 0 and not run.over:
-        with ThreadPoolExecutor(run.workers) as pool:
-            list(pool.map(chain, islice(encoded.seeds, run.workers)))
+_FREE, _BLOCKING = Climate(0.22, 0.035, 0.15), Climate(0.7, 0.06, 0.18)
+#: A small shop comes across its best plans while still warm, and needs little guidance.
+_SMALL, _MOST_STEPS_IF_SMALL = Climate(0.3, 0.1, 0.1), 45
+_GENTLE = Climate(0.05, 0.01, 0.03)
 
 
-def _cool(
-    encoded: Encoded, run: Run, seed: int, progress: Callable[[int], float], batch: int
-) -> None:
-    shop, state = encoded.arrays, ints([seed])
-    assert run.schedule is not None
-    plan = _plan(encoded, run.schedule)
-    best, record = plan.copy(), encoded.ticks(run.schedule.makespan)
-    unit = max(shop.loaded.mean(), shop.time.min(axis=1).mean() / 3)
-    hot = unit * _HOT * min(1, _STEPS_THAT_MAY_MELT / len(encoded.steps))
-    moves, finished, next_offer = 0, False, run.elapsed + _SECONDS_BETWEEN_OFFERS
-    while not finished:
-        share = progress(moves)
-        finished = share >= 1 or run.over or record <= encoded.ticks(run.bound or 0)
-        if not finished:
-            record = anneal(shop, plan, best, record, hot * (_COLD / _HOT) ** share, batch, state)
-            moves += batch
-        if finished or run.elapsed > next_offer:
-            began = run.elapsed
-            with encoded.building:
-                if record < encoded.ticks(run.value or 0):
-                    run.offer(_schedule(encoded, best))
-            next_offer = began + max(_SECONDS_BETWEEN_OFFERS, (run.elapsed - began) / OFFERS_SHARE)
+class Annealing:
+    """A walk from a schedule, which may be that of a looser shop."""
 
-
-def _plan(encoded: Encoded, schedule: Schedule) -> Ints:
-    """The plan nearest to a schedule: its options and vehicles, with steps by their pick-ups."""
-    tasks = {(task.job, task.step): task for task in schedule.tasks}
-    trips = {(trip.job, trip.step): trip for trip in schedule.moves if trip.vehicle}
-    fleet = {
-        name: number % encoded.arrays.vehicles for number, name in enumerate(encoded.shop.fleet)
-    }
-    starts, choices, vehicles = [], [], []
-    for job, step, options in encoded.steps:
-        task, trip = tasks.get((job, step)), trips.get((job, step))
-        taken = task and (task.machine, task.tool, task.end - task.start)
-        starts.append(trip.start if trip else task.start if task else tasks[job, step - 1].end)
-        choices.append(
-            next((n for n, o in enumerate(options) if (o.machine, o.tool, o.time) == taken), 0)
+    def __init__(
+        self, encoded: Encoded, start: Timetable, record: int, is_gentle: bool, seed: int
+    ) -> None:
+        self.encoded, self.record = encoded, record
+        shop, steps = encoded.arrays, len(encoded.steps)
+        blocks = max(shop.input_room, shop.output_room, shop.most_inside) != UNLIMITED
+        usual = _SMALL if steps <= _MOST_STEPS_IF_SMALL else _BLOCKING if blocks else _FREE
+        self.climate = _GENTLE if is_gentle else usual
+        self.slots = slots_of(shop, blocks)
+        self.desk = new_desk(shop, self.slots, seed)
+        self.brief_effort = (
+            min(_BRIEF_TRIES_PER_STEP, _MOST_BRIEF_TRIES // steps) * self.desk.stride
         )
-        vehicles.append(fleet[trip.vehicle or ""] if trip else 0)
-    return ints([sorted(range(len(starts)), key=starts.__getitem__), choices, vehicles])
+        self.plan = self._nearest_plan(start)
+        self.kept = self.plan.copy()
 
+    def _nearest_plan(self, start: Timetable) -> Ints:
+        shop, steps = self.encoded.arrays, np.arange(len(self.encoded.steps))
+        plan = np.zeros((plans.ROWS, len(steps)), np.int64)
+        plan[plans.OPTION], plan[plans.VEHICLE] = start.option, start.vehicle
+        plan[plans.STATION] = shop.station[steps, start.option]
+        plan[plans.TIME] = shop.time[steps, start.option]
+        position = ints(start.departs).argsort(kind="stable").argsort()
+        entry = position[shop.first[shop.job]]
+        for spread in (*_SPREADS, len(steps)):
+            plan[plans.ORDER] = (position + spread * entry).argsort(kind="stable")
+            if self._fill_in(plan) != DEADLOCK:
+                return plan
+        raise AssertionError("jobs that pass one by one cannot deadlock")
 
-def _schedule(encoded: Encoded, plan: Ints) -> Schedule:
-    vehicles = plan[VEHICLE].tolist()
-    events = (
-        event for step in plan[ORDER].tolist() for event in ((step, vehicles[step]), (step, None))
-    )
-    return encoded.schedule(events, plan[OPTION].tolist())
+    def _fill_in(self, plan: Ints) -> int:
+        shop = self.encoded.arrays
+        return anneal(shop, self.slots, plan, plan, self.desk, _NO_RECORD, 0.0, 0.0, 0, 0)
+
+    def go(self, progress: float, effort: int) -> None:
+        """The effort is the number of tries at each stretch, over all sweeps."""
+        shop, climate = self.encoded.arrays, self.climate
+        heat = self.encoded.heat(climate.hot, climate.cold, progress)
+        tries = min(effort, _TRIES_PER_STEP * self.desk.stride)
+        weight = climate.weight / max(shop.vehicles, 2)
+        self.record = anneal(
+            shop,
+            self.slots,
+            self.plan,
+            self.kept,
+            self.desk,
+            self.record,
+            heat,
+            weight,
+            tries,
+            effort // tries,
+        )
+
+    def best(self) -> Schedule:
+        """The schedule that set the record."""
+        self._fill_in(self.kept)
+        rows = [plans.OPTION, plans.VEHICLE, plans.DEPARTS, plans.STARTS, plans.LEAVES]
+        table = Timetable._make(self.kept[rows].tolist())
+        return self.encoded.timed(table, self.kept[plans.ORDER].tolist())

@@ -3,20 +3,36 @@
 import threading
 from collections.abc import Iterable, Sequence
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.kernels.arrays import Arrays, Ints, ints
+from fmskit.kernels.arrays import UNLIMITED, Arrays, Ints, ints
 from fmskit.models.common.assemble import assemble
 from fmskit.problem.jobs import Option
 from fmskit.problem.limits import MAX_STATIONS
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, in_ticks, ticks_per_unit
+from fmskit.problem.times import Time, in_ticks, ratio, ticks_per_unit
+
+#: Each place in a buffer costs the annealing time, and it has little use for more.
+_MOST_PLACES = 12
+#: A larger shop has no time to recover from a melt, and starts cooler.
+_STEPS_THAT_MAY_MELT = 600
+
+
+class Timetable(NamedTuple):
+    """A schedule as a list for each fact about the steps. A step without a vehicle has -1."""
+
+    option: list[int]
+    vehicle: list[int]
+    departs: list[int]
+    starts: list[int]
+    leaves: list[int]
 
 
 class Encoded:
-    """A shop whose parts can wait anywhere, so that orders and options decide its schedule."""
+    """A shop with its steps numbered and its times in ticks."""
 
     def __init__(self, shop: Shop, fixed: Sequence[Sequence[Option]] | None = None) -> None:
         self.shop, self.has_fixed_loading, self.seeds = shop, fixed is not None, count(1)
@@ -50,50 +66,68 @@ class Encoded:
             vehicles=min(shop.vehicles, len(self.steps)),
             home=shop.index[shop.home],
             returns_count=shop.return_trip == "counted",
+            input_room=self._room(shop.input_buffer, _MOST_PLACES),
+            output_room=self._room(shop.output_buffer, _MOST_PLACES),
+            most_inside=self._room(shop.max_jobs, len(shop.jobs)),
+            pickup_at_once=shop.pickup_at_once,
         )
+        self._typical = max(self.arrays.loaded.mean(), self.arrays.time.min(axis=1).mean() / 3)
+
+    def heat(self, hot: float, cold: float, progress: float) -> float:
+        """A temperature in ticks, from shares of a typical trip, or operation if that is longer."""
+        hot = max(cold, hot * min(1, _STEPS_THAT_MAY_MELT / len(self.steps)))
+        return float(self._typical * hot * (cold / hot) ** progress)
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether parts have nowhere to wait after an operation but on their machine, if there."""
+        return self.shop.pickup_at_once or self.arrays.input_room == self.arrays.output_room == 0
+
+    def _room(self, limit: int | None, most: int) -> int:
+        return UNLIMITED if limit is None or limit >= len(self.shop.jobs) else min(limit, most)
 
     def ticks(self, time: Time) -> int:
         """A time in ticks."""
         return in_ticks(time, self.scale)
 
-    def schedule(
-        self, events: Iterable[tuple[int, int | None]], choice: Sequence[int], by_rank: bool = False
-    ) -> Schedule:
-        """Do the events in order, each as early as it can be.
+    def timetable(self, schedule: Schedule) -> Timetable:
+        """A schedule in numbers. An option that the searches may not take becomes the first."""
+        tasks = {(task.job, task.step): task for task in schedule.tasks}
+        trips = {(trip.job, trip.step): trip for trip in schedule.moves if trip.job}
+        fleet = {name: k % self.arrays.vehicles for k, name in enumerate(self.shop.fleet)}
+        rows = []
+        for job, step, options in self.steps:
+            task, trip = tasks.get((job, step)), trips.get((job, step))
+            taken = task and (task.machine, task.tool, task.end - task.start)
+            option = next(
+                (n for n, o in enumerate(options) if (o.machine, o.tool, o.time) == taken), 0
+            )
+            departs = trip.start if trip else tasks[job, step - 1].leave
+            starts, leaves = (task.start, task.leave) if task else (trips[job, step].end,) * 2
+            vehicle = fleet.get((trip and trip.vehicle) or "", -1)
+            rows.append((option, vehicle, *map(self.ticks, (departs, starts, leaves))))
+        return Timetable._make(map(list, zip(*rows, strict=True)))
 
-        An event is a step with a vehicle (its trip) or with ``None`` (its operation). With
-        ``by_rank``, vehicles are numbered afresh each time, by station and then by time.
-        """
-        shop = self.shop
-        parts: dict[str, tuple[str, Time]] = {job.name: (shop.depot, 0) for job in shop.jobs}
-        vehicles: dict[int, tuple[str, Time]] = dict.fromkeys(
-            range(self.arrays.vehicles), (shop.home, 0)
-        )
-        machines: dict[str, Time] = {}
-        tasks, trips = [], []
-        for number, vehicle in events:
+    def timed(self, table: Timetable, order: Iterable[int]) -> Schedule:
+        """The schedule of a timetable. Trips that share an instant keep the order of the steps."""
+        shop, tasks, trips = self.shop, [], []
+        for number in order:
             job, step, options = self.steps[number]
-            option = options[choice[number]]
-            place, start = parts[job]
-            if vehicle is not None and place != option.machine:
-                if by_rank:
-                    vehicle = sorted(
-                        vehicles, key=lambda k: (shop.index[vehicles[k][0]], vehicles[k][1])
-                    )[vehicle]
-                name = shop.fleet[vehicle] if shop.vehicles else None
-                if name:
-                    stands, free = vehicles[vehicle]
-                    start = max(start, free + shop.empty_time(stands, place))
-                end = start + shop.loaded_time(place, option.machine)
-                trips.append(Trip(name, place, option.machine, start, end, job, step))
-                parts[job] = vehicles[vehicle] = (option.machine, end)
-            elif vehicle is None and place != shop.depot:
-                if option.time:
-                    start = max(start, machines.get(place, 0))
-                    machines[place] = start + option.time
-                end = start + option.time
-                tasks.append(Task(job, step, place, start, end, end, option.tool))
-                parts[job] = (place, end)
+            option, place = options[table.option[number]], shop.depot
+            if step > 1:
+                place = self.steps[number - 1][-1][table.option[number - 1]].machine
+            if place != option.machine:
+                departs = ratio(table.departs[number], self.scale)
+                arrives = departs + shop.loaded_time(place, option.machine)
+                vehicle = shop.fleet[table.vehicle[number]] if shop.vehicles else None
+                trips.append(Trip(vehicle, place, option.machine, departs, arrives, job, step))
+            if option.machine != shop.depot:
+                start, leave = (
+                    ratio(row[number], self.scale) for row in (table.starts, table.leaves)
+                )
+                tasks.append(
+                    Task(job, step, option.machine, start, start + option.time, leave, option.tool)
+                )
         return assemble(shop, tasks, trips)
 
 

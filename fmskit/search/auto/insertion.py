@@ -58,7 +58,7 @@ class Insertion:
         self.most_options = max(2, _OPTIONS_TRIED // len(self.time))
         tried = min(_OPTIONS_TRIED, int(arrays.options.sum()))
         self.most_vehicles = max(4, _VEHICLES_TRIED // tried)
-        self.makespan = self.last_event = entry = 0
+        self.makespan = self.last_event = self.last_vehicle = entry = 0
         for job in order:
             if hurry():
                 entry, self.most_options, self.most_vehicles = self.last_event, 1, 1
@@ -94,6 +94,7 @@ class Insertion:
             if visit.place_in_route:
                 trip = Booking(visit.depart, visit.arrive, place, visit.station, job, step)
                 self.routes[visit.vehicle].trips.insert(visit.place_in_route, trip)
+                self.last_vehicle = visit.vehicle
             visits.append(visit)
             place, ready = visit.station, visit.end
         return visits, 0
@@ -107,9 +108,14 @@ class Insertion:
         return nsmallest(self.most_options, range(len(costs)), key=costs.__getitem__)
 
     def _vehicles(self, step: int) -> Iterable[int]:
-        """The whole fleet, or else a part of it that changes from step to step."""
+        """The whole fleet, or else a part of it that changes from step to step.
+
+        The vehicle that brought the part is among them, as it alone is sure to be there in time.
+        """
         fleet, most = len(self.routes), self.most_vehicles
-        return range(fleet) if fleet <= most else ((step * most + k) % fleet for k in range(most))
+        if fleet <= most:
+            return range(fleet)
+        return [*((step * most + k) % fleet for k in range(most)), self.last_vehicle]
 
     @staticmethod
     def _cost(visit: _Visit) -> int:

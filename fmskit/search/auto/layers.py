@@ -7,6 +7,7 @@ dropped if its jobs, a machine or the fleet cannot finish before the best known 
 """
 
 import math
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -16,10 +17,10 @@ from fmskit.kernels.layers import BOUND, OPERATION, Guide, Labels, Layer
 from fmskit.models.common.run import Run
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import ratio
-from fmskit.search.auto.encoded import Encoded
+from fmskit.search.auto.encoded import Encoded, Timetable
 
 _MOST_TABLE_CELLS = 6_000_000
-_MOST_STATES = 1_500_000
+_MOST_STATES = 3_000_000
 _STATES_AT_A_TIME = 4096
 #: A narrow pass ranks states by their bound, and a little by the mean of their times.
 _WEIGHT_OF_BOUND = 8.0
@@ -53,17 +54,21 @@ class LayeredSearch:
             [*(2 * np.diff(self.shop.first) + 1), *[len(self.shop.empty)] * self.shop.vehicles]
         )
 
-    def improve(self, run: Run, width: int | None = None) -> None:
+    def improve(
+        self, run: Run, width: int | None = None, on_layer: Callable[[int], object] = bool
+    ) -> None:
         """Find the best schedule and prove it, as far as time and memory go.
 
         With a ``width``, only so many of the most promising states go on from each layer.
+        ``on_layer`` is told each layer's size, and may find the run a better schedule.
         """
-        shop, ceiling = self.shop, self.encoded.ticks(run.value or 0)
-        jobs = len(shop.first) - 1
+        shop, jobs = self.shop, len(self.shop.first) - 1
         keys = ints([sum(shop.home * len(shop.empty) ** place for place in range(shop.vehicles))])
         labels = np.zeros((1, jobs + len(shop.empty) + shop.vehicles + 1), np.int32)
         history, complete = [], True
         for _ in range(len(shop.job) + int((self.guide.origin != shop.station[:, 0]).sum())):
+            on_layer(len(keys))
+            ceiling = self.encoded.ticks(run.value or 0)
             layer = self._next_layer(run, keys, labels, ceiling)
             if layer is None:
                 return
@@ -106,12 +111,31 @@ class LayeredSearch:
         for origins in reversed(history):
             state, job, vehicle = kernel.unpack_origin(int(origins[state]))
             path.append((job, vehicle))
-        steps = self.shop.first.tolist()
-        events: list[tuple[int, int | None]] = []
-        for job, vehicle in reversed(path):
-            events.append((steps[job], None if vehicle == OPERATION else vehicle))
-            steps[job] += vehicle == OPERATION
-        return self.encoded.schedule(events, [0] * len(self.shop.job), by_rank=True)
+        return self._carried_out(reversed(path))
+
+    def _carried_out(self, events: Iterable[tuple[int, int]]) -> Schedule:
+        """Each job's trip or operation in turn. Vehicles go by their rank in station and time."""
+        shop, steps = self.shop, self.shop.first.tolist()
+        station, time = shop.station[:, 0].tolist(), shop.time[:, 0].tolist()
+        table = Timetable._make([0] * len(time) for _ in Timetable._fields)
+        fleet = [(shop.home, 0, vehicle) for vehicle in range(shop.vehicles)]
+        ready, machine_free, order = [0] * len(steps), [0] * len(shop.empty), []
+        for job, rank in events:
+            step = steps[job]
+            origin, at = self.guide.origin[step], station[step]
+            if rank == OPERATION:
+                table.starts[step] = max(ready[job], machine_free[at])
+                table.leaves[step] = ready[job] = table.starts[step] + time[step]
+                machine_free[at], steps[job] = ready[job] if at else 0, step + 1
+            else:
+                fleet.sort()
+                stands, free, table.vehicle[step] = fleet[rank]
+                table.departs[step] = max(ready[job], free + int(shop.empty[stands, origin]))
+                ready[job] = table.departs[step] + int(shop.loaded[origin, at])
+                fleet[rank] = (at, ready[job], table.vehicle[step])
+            if rank != OPERATION or origin == at:
+                order.append(step)
+        return self.encoded.timed(table, order)
 
 
 def _guide(encoded: Encoded) -> Guide:

@@ -27,10 +27,17 @@ class Stage(NamedTuple):
     share: float = 1
 
 
-# Operations up to which CP-SAT is worth its time: it loses to annealing early, is far ahead of
-# reordering for longer, and scales well without vehicles.
-_SMALL, _MEDIUM, _WITHOUT_VEHICLES = 45, 120, 1000
+#: Operations up to which CP-SAT may prove a shop, gets a glance, and can plan the machines alone.
+_SMALL, _MEDIUM, _LARGE = 45, 120, 300
+#: Without vehicles or blocking it scales much further.
+_PLAIN = 1000
 _BLOCKING_RULES = {"input_buffer", "output_buffer", "pickup_at_once", "max_jobs"}
+_FLOWS = Stage(stages.balance_flows, seconds=2, share=1 / 20)
+_OUTLINE = [
+    Stage(stages.anneal, seconds=1.5, share=1 / 20),
+    _FLOWS,
+    Stage(stages.machines_first, seconds=20, share=1 / 4),
+]
 PLANS = {
     ("free", "small"): [
         Stage(stages.cp_sat_before_loading, seconds=0.5),
@@ -38,39 +45,58 @@ PLANS = {
         Stage(stages.layered_search),
         Stage(stages.cp_sat, seconds=1, share=1 / 4),
         # Not an easy shop, then. A better schedule shortens the proof.
-        *[Stage(stages.anneal, seconds=1, share=1 / 20)] * 4,
+        _FLOWS,
+        *[Stage(stages.anneal, seconds=0.5, share=1 / 20)] * 3,
+        Stage(stages.prove),
+    ],
+    ("free", "plain"): [
+        Stage(stages.cp_sat_before_loading, seconds=0.5),
+        Stage(stages.anneal_once),
+        Stage(stages.cp_sat, seconds=1, share=1 / 4),
+        _FLOWS,
+        Stage(stages.anneal, seconds=4, share=1 / 5),
         Stage(stages.cp_sat),
     ],
-    ("free", "medium"): [
-        # Where the machines are the bottleneck, a glance with CP-SAT can end the search.
-        Stage(stages.anneal, seconds=2, share=1 / 20),
-        Stage(stages.cp_sat, seconds=4, share=1 / 10),
+    ("free", "medium"): [*_OUTLINE, Stage(stages.cp_sat, 4, 1 / 15), Stage(stages.anneal)],
+    ("free", "large"): [*_OUTLINE, Stage(stages.anneal)],
+    ("free", "huge"): [_FLOWS, Stage(stages.anneal)],
+    ("blocking", "small"): [
+        Stage(stages.cp_sat_before_loading, seconds=0.5),
+        Stage(stages.anneal_once),
+        Stage(stages.cp_sat, seconds=0.3, share=1 / 4),
+        Stage(stages.without_buffers, seconds=5, share=1 / 5),
+        _FLOWS,
+        *[Stage(stages.anneal, seconds=0.15, share=1 / 20)] * 2,
+        Stage(stages.climb),
+        Stage(stages.prove),
+    ],
+    ("blocking", "medium"): [
+        Stage(stages.anneal, seconds=5, share=1 / 5),
+        _FLOWS,
+        Stage(stages.cp_sat, share=1 / 3),
         Stage(stages.anneal),
     ],
-    ("free", "large"): [Stage(stages.anneal)],
-    ("blocking", "small"): [
-        # Brief, since most of these are proven while a slider waits.
-        Stage(stages.reorder, seconds=0.03),
-        Stage(stages.cp_sat, seconds=0.5),
-        Stage(stages.climb),
-        Stage(stages.cp_sat),
-    ],
-    ("blocking", "medium"): [Stage(stages.reorder, seconds=5, share=1 / 4), Stage(stages.cp_sat)],
-    ("blocking", "large"): [Stage(stages.reorder)],
+    ("blocking", "large"): [_FLOWS, Stage(stages.anneal)],
+    ("blocking", "huge"): [_FLOWS, Stage(stages.anneal)],
+    ("U", "small"): [Stage(stages.cp_sat)],
+    ("U", "medium"): [Stage(stages.reorder, seconds=5, share=1 / 4), Stage(stages.cp_sat)],
+    ("U", "large"): [Stage(stages.reorder)],
+    ("U", "huge"): [Stage(stages.reorder)],
 }
 
 
 def plan_for(shop: Shop, objective: str) -> list[Stage]:
-    """Parts wait freely, or they can block. Only the searches for the latter know objective U."""
-    blocks = bool(special_rules(shop).keys() & _BLOCKING_RULES) or objective != "makespan"
-    small, medium = _SMALL, _MEDIUM
-    if not shop.vehicles:
-        small, medium = _SMALL if blocks else _WITHOUT_VEHICLES, _WITHOUT_VEHICLES
-    count = shop.operation_count
-    size = "small" if count <= small else "medium" if count <= medium else "large"
-    if size == "small" and objective != "makespan":
-        return [Stage(stages.cp_sat)]
-    return PLANS["blocking" if blocks else "free", size]
+    """Parts wait freely, or they can block. The compiled searches do not know objective U."""
+    blocks = bool(special_rules(shop).keys() & _BLOCKING_RULES)
+    kind = "U" if objective == "U" else "blocking" if blocks else "free"
+    limits = {"small": _SMALL, "medium": _MEDIUM, "large": _LARGE, "huge": math.inf}
+    if not shop.vehicles and kind != "blocking":
+        limits = {
+            "small": _SMALL,
+            "plain" if kind == "free" else "medium": _PLAIN,
+            "huge": math.inf,
+        }
+    return PLANS[kind, next(size for size, most in limits.items() if shop.operation_count <= most)]
 
 
 def solve_auto(problem: Problem, run: Run) -> None:

@@ -1,17 +1,25 @@
 """The searches that ``auto`` puts together. Each goes on from the run's best schedule."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from fmskit.models.common.objectives import objective_value
 from fmskit.models.common.run import Run
 from fmskit.models.cp import shop as cp
+from fmskit.problem.shop import Shop
 from fmskit.problem.times import ratio
-from fmskit.search.auto.encoded import Encoded
+from fmskit.search.auto.cooling import Start, cool_briefly, cool_for
+from fmskit.search.auto.encoded import Encoded, Timetable
+from fmskit.search.auto.flow_bound import raise_flow_bound
 from fmskit.search.auto.insertion import Insertion
 from fmskit.search.loading import Loader, tiny_shop
 
 _RUNG_PERCENT = 8
+_POLISHING_SECONDS = 1.5
+_NARROW = 300
+#: From so many states in a layer on, each doubling of them is worth some more annealing.
+_MANY_STATES, _STATES_PER_SECOND = 40_000, 150_000
 
 
 @dataclass
@@ -21,36 +29,61 @@ class Work:
     run: Run
     encoded: Encoded
     order: list[int]
+    #: The best schedule came from planning the machines first, and too much heat would undo that.
+    is_machine_bound: bool = False
 
     def offer(self, insertion: Insertion) -> None:
         """Hand in the schedule of an insertion."""
         schedule = insertion.schedule()
         self.run.offer(schedule, objective_value(self.run.problem, schedule, self.run.objective))
 
+    @property
+    def loader(self) -> Loader:
+        """That of the local search which suits the shop."""
+        return REFITTING if self.encoded.is_tight else ANNEALING
 
-def _tiny_work() -> Work:
-    work = Work(Run(tiny_shop(), "auto"), Encoded(tiny_shop()), [0, 1])
+    def walks(self, start: Timetable | None = None) -> Start:
+        """The local search, from the best schedule, or gently from a given start."""
+        encoded, best = self.encoded, self.run.result().require_schedule()
+        settings = encoded, start or encoded.timetable(best), encoded.ticks(best.makespan)
+        if encoded.is_tight:
+            from fmskit.search.auto.refitting import Refitting
+
+            return partial(Refitting, *settings)
+        from fmskit.search.auto.annealing import Annealing
+
+        return partial(Annealing, *settings, self.is_machine_bound or start is not None)
+
+
+def _tiny_work(shop: Shop) -> Work:
+    work = Work(Run(shop, "auto"), Encoded(shop), [0, 1])
     work.offer(Insertion(work.encoded, work.order))
     return work
 
 
 def _cool_once(work: Work) -> None:
-    from fmskit.search.auto.annealing import anneal_briefly
-
-    anneal_briefly(work.encoded, work.run)
+    cool_briefly(work.walks(), work.encoded, work.run)
 
 
 def _search_layers(work: Work) -> None:
     """A narrow pass finds a good schedule, below which the full one can drop more states."""
     from fmskit.search.auto.layers import LayeredSearch
 
-    search = LayeredSearch(work.encoded)
-    search.improve(work.run, width=300)
-    search.improve(work.run)
+    search, many = LayeredSearch(work.encoded), _MANY_STATES
+
+    def lower_the_ceiling(states: int) -> None:
+        nonlocal many
+        if states > many:
+            many *= 2
+            cool_for(work.walks(), work.encoded, work.run, states / _STATES_PER_SECOND)
+
+    search.improve(work.run, width=_NARROW)
+    search.improve(work.run, on_layer=lower_the_ceiling)
 
 
-ANNEALING = Loader(lambda: _cool_once(_tiny_work()))
-LAYERS = Loader(lambda: _search_layers(_tiny_work()))
+ANNEALING = Loader(lambda: _cool_once(_tiny_work(tiny_shop())))
+REFITTING = Loader(lambda: _cool_once(_tiny_work(replace(tiny_shop(), pickup_at_once=True))))
+LAYERS = Loader(lambda: _search_layers(_tiny_work(tiny_shop())))
 
 
 def _loaded(loader: Loader, work: Work) -> bool:
@@ -67,29 +100,51 @@ def cp_sat(work: Work, seconds: float) -> None:
     cp.improve(work.encoded.shop, work.run, seconds)
 
 
+def prove(work: Work, seconds: float) -> None:
+    """The same with every worker on the proof, where the best schedule is likely to be optimal."""
+    cp.improve(work.encoded.shop, work.run, seconds, aim="proof")
+
+
 def cp_sat_before_loading(work: Work, seconds: float) -> None:
     """CP-SAT proves the easiest shops in less time than numba takes to load."""
-    if not ANNEALING.done.is_set():
-        ANNEALING.expect(work.run)
+    if not work.loader.done.is_set():
+        work.loader.expect(work.run)
         cp_sat(work, seconds)
 
 
 def anneal_once(work: Work, _: float) -> None:
     """A cooling of fixed length, so that a small shop always gets the same answer."""
-    if _loaded(ANNEALING, work):
+    if _loaded(work.loader, work):
         _cool_once(work)
 
 
 def anneal(work: Work, seconds: float) -> None:
     """A cooling on every worker, or reordering where that cannot be compiled."""
-    run, until = work.run, work.run.elapsed + seconds
-    if not ANNEALING.wait(run):
-        return reorder(work, until - run.elapsed)
-    from fmskit.search.auto.annealing import anneal_for
-
+    run, loader = work.run, work.loader
     # Half of the first schedule's time went on building and checking it, as it will for the last.
-    spare = run.remaining - (run.first_schedule_seconds or 0) / 2
-    return anneal_for(work.encoded, run, min(seconds, spare))
+    until = min(run.elapsed + seconds, run.time_limit - (run.first_schedule_seconds or 0) / 2)
+    if not loader.wait(run):
+        return reorder(work, until - run.elapsed)
+    longest = _POLISHING_SECONDS if work.is_machine_bound else seconds
+    while (left := until - run.elapsed) > 0 and not run.over:
+        cool_for(work.walks(), work.encoded, run, min(left, longest))
+    return None
+
+
+def balance_flows(work: Work, seconds: float) -> None:
+    """Bound the makespan by the work of the machines and the fleet."""
+    raise_flow_bound(work.encoded.shop, work.run, seconds)
+
+
+def machines_first(work: Work, seconds: float) -> None:
+    """Let CP-SAT plan the machines alone, which gives a bound, and then fit the trips in."""
+    run, encoded, before = work.run, work.encoded, work.run.value
+    sketch = cp.relax(encoded.shop, run, seconds) if encoded.shop.vehicles else None
+    if sketch and not encoded.has_fixed_loading and work.loader.wait(run):
+        start = encoded.timetable(sketch)
+        walks = work.walks(start._replace(departs=start.starts))
+        cool_for(walks, encoded, run, min(_POLISHING_SECONDS, seconds / 4))
+        work.is_machine_bound = run.value != before
 
 
 def layered_search(work: Work, _: float) -> None:
@@ -101,21 +156,41 @@ def layered_search(work: Work, _: float) -> None:
             _search_layers(work)
 
 
+def without_buffers(work: Work, seconds: float) -> None:
+    """The optimum with room everywhere is a bound, and the layered search finds it quickly."""
+    run, shop = work.run, work.encoded.shop
+    if work.loader.failure or work.encoded.has_fixed_loading:
+        return
+    from fmskit.search.auto.layers import LayeredSearch, applies
+
+    roomy = replace(
+        shop, input_buffer=None, output_buffer=None, max_jobs=None, pickup_at_once=False
+    )
+    if applies(encoded := Encoded(roomy), run) and _loaded(LAYERS, work):
+        limit = min(seconds, run.remaining)
+        inner = Run(roomy, run.method, limit, stop=run.stop, value=run.value, bound=run.bound)
+        search = LayeredSearch(encoded)
+        search.improve(inner, width=_NARROW)
+        search.improve(inner)
+        run.raise_bound(inner.bound or 0)
+
+
 def climb(work: Work, seconds: float) -> None:
     """Ask for ever longer makespans from the bound up, until one is possible or takes too long.
 
     Close to the optimum CP-SAT decides quickly either way; from far above it only creeps down.
+    It is far above where scarce tools have kept the local search from changing routes.
     """
     run, encoded = work.run, work.encoded
 
     def is_fruitless() -> bool:
         return run.elapsed > deadline and (run.value or 0) >= rung
 
-    while run.bound and run.value:
+    while run.bound and run.value and encoded.has_fixed_loading:
         rung = ratio(encoded.ticks(run.bound) * (100 + _RUNG_PERCENT) // 100 + 1, encoded.scale)
         deadline = run.elapsed + min(seconds, run.remaining / 4)
         if rung < run.value:
-            cp.improve(encoded.shop, run, cancelled=is_fruitless, below=rung)
+            cp.improve(encoded.shop, run, cancelled=is_fruitless, below=rung, aim="proof")
         if run.bound < rung or run.over:
             return
 

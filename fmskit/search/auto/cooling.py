@@ -1,0 +1,73 @@
+"""Lets a local search run on every worker, from hot to cold, and hands in what it finds."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import Protocol
+
+from fmskit.models.common.run import OFFERS_SHARE, Run
+from fmskit.problem.schedule import Schedule
+from fmskit.search.auto.encoded import Encoded
+
+_SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_OFFERS = 0.02, 0.5
+_TEMPERATURES = 20
+
+
+class Walk(Protocol):
+    """One thread's way through the schedules. ``record`` is the makespan to beat, in ticks."""
+
+    record: int
+    #: The effort of a cooling that is over before a slider is missed.
+    brief_effort: int
+
+    def go(self, progress: float, effort: int) -> None:
+        """Go on, at the heat for this share of the cooling."""
+
+    def best(self) -> Schedule:
+        """The schedule that set the record."""
+
+
+#: Makes a walk from a seed.
+Start = Callable[[int], Walk]
+
+
+def cool_briefly(start: Start, encoded: Encoded, run: Run) -> None:
+    """One cooling of a fixed length, so that a small shop always gets the same answer."""
+    walk = start(0)
+    for step in range(_TEMPERATURES):
+        if not _is_done(walk, encoded, run):
+            walk.go(step / _TEMPERATURES, max(1, walk.brief_effort // _TEMPERATURES))
+    _hand_in(walk, encoded, run)
+
+
+def cool_for(start: Start, encoded: Encoded, run: Run, seconds: float) -> None:
+    """One cooling on each worker, spread over the given time. Each call has seeds of its own."""
+    began = run.elapsed
+
+    def cool(seed: int) -> None:
+        with encoded.building:
+            walk = start(seed)
+        effort, next_offer = 1, run.elapsed + _SECONDS_BETWEEN_OFFERS
+        while (now := run.elapsed) < began + seconds and not _is_done(walk, encoded, run):
+            walk.go((now - began) / seconds, effort)
+            is_quick = run.elapsed - now < _SECONDS_BETWEEN_LOOKS
+            effort = math.ceil(effort * 1.5) if is_quick else max(1, effort * 3 // 4)
+            if (now := run.elapsed) > next_offer:
+                _hand_in(walk, encoded, run)
+                next_offer = now + max(_SECONDS_BETWEEN_OFFERS, (run.elapsed - now) / OFFERS_SHARE)
+        _hand_in(walk, encoded, run)
+
+    if seconds > 0 and not run.over:
+        with ThreadPoolExecutor(run.workers) as pool:
+            list(pool.map(cool, islice(encoded.seeds, run.workers)))
+
+
+def _is_done(walk: Walk, encoded: Encoded, run: Run) -> bool:
+    return run.over or walk.record <= encoded.ticks(run.bound or 0)
+
+
+def _hand_in(walk: Walk, encoded: Encoded, run: Run) -> None:
+    with encoded.building:
+        if walk.record < encoded.ticks(run.value or 0):
+            run.offer(walk.best())

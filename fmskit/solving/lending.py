@@ -1,0 +1,72 @@
+"""Lets the schedule of a tighter setting serve a looser one, where a search found no better."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import permutations
+from typing import TypeVar
+
+from fmskit.models.common.assemble import homes
+from fmskit.models.common.objectives import objective_value
+from fmskit.models.common.retime import retime
+from fmskit.problem.checker import check
+from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.result import Problem, Result
+
+Key = TypeVar("Key")
+#: The other methods are rules, whose own results are the point, anomalies and all.
+_SEARCHES = ("auto", "cp", "milp")
+_NOTE = "This schedule was found for a tighter setting, and beats the one found for this."
+
+
+def lend(results: Mapping[Key, Result]) -> dict[Key, Result]:
+    """Results for variants of one problem. None is then worse than that of a tighter variant."""
+    best = dict(results)
+    tried: set[tuple[Key, Key, object]] = set()
+    while pairs := [
+        (giver, taker, best[giver].value)
+        for giver, taker in permutations(best, 2)
+        if _may_help(best[giver], best[taker]) and (giver, taker, best[giver].value) not in tried
+    ]:
+        tried.update(pairs)
+        for giver, taker, _ in sorted(pairs, key=lambda pair: pair[2] or 0):
+            if _may_help(best[giver], best[taker]):
+                best[taker] = _borrowed(best[giver], best[taker])
+    return best
+
+
+def _may_help(giver: Result, taker: Result) -> bool:
+    is_open = taker.method in _SEARCHES and taker.status in ("feasible", "unknown")
+    if not is_open or giver.value is None or giver.method != taker.method:
+        return False
+    if taker.value is not None and taker.value <= giver.value:
+        return False
+    return all(a <= b for a, b in zip(_ease(giver.problem), _ease(taker.problem), strict=True))
+
+
+def _ease(problem: Problem) -> tuple[float, ...]:
+    """Figures that grow as a problem gets looser. The checker has the last word."""
+    if isinstance(problem, HoistLine):
+        return ()
+    limits = problem.input_buffer, problem.output_buffer, problem.max_jobs
+    speed = -float(sum(map(sum, problem.travel)))
+    return speed, problem.vehicles, *(math.inf if limit is None else limit for limit in limits)
+
+
+def _borrowed(giver: Result, taker: Result) -> Result:
+    problem, lent = taker.problem, giver.require_schedule()
+    if {trip.vehicle for trip in lent.moves} - {None, *homes(problem)}:
+        return taker
+    schedule = retime(problem, lent)
+    if schedule is None or check(problem, schedule):
+        return taker
+    value = objective_value(problem, schedule, taker.objective)
+    if taker.value is not None and taker.value <= value:
+        return taker
+    return replace(
+        taker,
+        status="optimal" if value == taker.bound else "feasible",
+        schedule=schedule,
+        value=value,
+        note=f"{taker.note.replace(_NOTE, '')} {_NOTE}".strip(),
+    )

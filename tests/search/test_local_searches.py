@@ -1,0 +1,116 @@
+"""The compiled searches on their own, from a poor start."""
+
+import random
+
+import pytest
+
+import fmskit
+from fmskit.models.common.run import Run
+from fmskit.search.auto import stages
+from fmskit.search.auto.encoded import Encoded
+from fmskit.search.auto.insertion import Insertion
+from tests.benchmarks.shops import floor_shop
+from tests.support.brute_force import brute_force
+from tests.support.examples import job, random_shop, with_random_limits
+
+pytestmark = pytest.mark.usefixtures("compiled")
+RULES = {
+    "as drawn": {},
+    "no buffers": {"input_buffer": 0, "output_buffer": 0},
+    "at once": {"pickup_at_once": True},
+}
+
+
+def poorly_begun(shop):
+    """One job after another, so that no good schedule can hide a wrong bound."""
+    work = stages.Work(Run(shop, "auto"), Encoded(shop), list(range(len(shop.jobs))))
+    work.offer(Insertion(work.encoded, work.order, hurry=lambda: True))
+    return work
+
+
+@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("seed", range(50))
+def test_a_walk_knows_the_makespan_of_a_valid_schedule(seed, rules):
+    dice = random.Random(seed)
+    sizes = {
+        "jobs": dice.randint(1, 8),
+        "steps": dice.randint(1, 5),
+        "machines": dice.randint(2, 4),
+    }
+    shop = random_shop(seed, **sizes, options=2, longest=dice.choice([2, 9]), least=seed % 2)
+    shop = with_random_limits(shop, seed, tools=False).with_settings(**RULES[rules])
+    shop = shop.without_transport() if seed % 7 == 0 else shop
+    walk = poorly_begun(shop).walks()(seed)
+    walk.record += 1000
+    for progress, effort in enumerate((1, 5, 30, 100)):
+        walk.go(progress / 4, effort)
+        assert fmskit.check(shop, walk.best()) == []
+        assert walk.best().makespan == walk.record
+
+
+@pytest.mark.parametrize("rules", [{"input_buffer": 1, "output_buffer": 1}, *RULES.values()])
+def test_a_brief_cooling_gains_much_on_the_first_schedule(rules):
+    shop = fmskit.Shop(**floor_shop(0, 20, 5, 6, 2) | rules)
+    work = poorly_begun(shop)
+    stages.anneal_once(work, 0)
+    assert work.run.value < 0.9 * Insertion(work.encoded, work.order).makespan
+
+
+def test_parts_may_change_places_where_nothing_carries_them(ex11):
+    jobs = [job("A", ("M1", 5), ("M2", 5)), job("B", ("M2", 5), ("M1", 5))]
+    work = poorly_begun(ex11.with_settings(jobs=jobs).without_transport().with_buffers(0, 0))
+    stages.anneal_once(work, 0)
+    assert work.run.value == 10
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
+def test_no_bound_is_above_brute_force(seed):
+    options = 1 + (seed % 3 == 0)
+    shop = random_shop(
+        seed, jobs=2 + (seed % 6 == 1), longest=3, options=options, least=int(seed % 5 > 0)
+    )
+    shop = with_random_limits(shop, seed, tools=False) if seed % 4 else shop
+    shop = shop.with_settings(pickup_at_once=seed % 7 == 0)
+    best = brute_force(shop)
+    for stage in (
+        stages.balance_flows,
+        stages.machines_first,
+        stages.without_buffers,
+        stages.prove,
+    ):
+        work = poorly_begun(shop)
+        work.run.workers = 2
+        stage(work, 10)
+        assert (work.run.bound or 0) <= best <= work.run.value, stage.__name__
+    assert work.run.bound == best
+
+
+@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.slow
+def test_the_flows_bound_shops_whose_fleet_is_the_bottleneck(seed):
+    shop = random_shop(seed, jobs=4, steps=2, machines=3, longest=12, options=2, least=seed % 2)
+    quick = [job(j.name, *((o[0].machine, 1) for o in j.operations)) for j in shop.jobs]
+    shop = shop.with_settings(jobs=quick) if seed % 3 else shop
+    work = poorly_begun(shop)
+    stages.balance_flows(work, 10)
+    assert work.run.bound <= fmskit.solve(shop, "cp", workers=1).makespan
+
+
+def test_the_flows_count_the_empty_trips():
+    jobs = [job(f"J{n}", ("M1", 1), ("M2", 1)) for n in range(10)]
+    travel = [[0, 2, 7], [5, 0, 3], [9, 8, 0]]
+    shop = fmskit.Shop(stations=["LU", "M1", "M2"], travel=travel, vehicles=1, jobs=jobs)
+    work = poorly_begun(shop)
+    stages.balance_flows(work, 10)
+    assert work.run.bound == 10 * (2 + 3) + 9 * 9 + 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_layered_search_stays_exact_under_a_falling_ceiling(seed, monkeypatch):
+    monkeypatch.setattr(stages, "_MANY_STATES", 1)
+    monkeypatch.setattr(stages, "_NARROW", 1)
+    shop = random_shop(seed, jobs=4, steps=3, machines=3, longest=9, return_trip="counted")
+    work = poorly_begun(shop)
+    stages.layered_search(work, 0)
+    assert work.run.value == work.run.bound == fmskit.solve(shop, "cp").makespan
