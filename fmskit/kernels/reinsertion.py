@@ -37,6 +37,7 @@ from fmskit.kernels.precedences import (
 )
 
 _MOST_GAPS, _TRIES_PER_LEVEL = 16, 8
+_GAPS_BEFORE, _GAPS_AFTER = 6, 6
 #: The fields of a level. Its gaps come last, the worst first.
 _MARK, _LONGEST, _LEFT, _BEST_AFTER, _BEST_OPTION, _GAPS = range(6)
 _SCORE, _AFTER, _OPTION, _GAP_WIDTH = range(4)
@@ -106,6 +107,18 @@ def _keep_gap(level: Pointer, score: int, after: int, option: int) -> None:
     level[place + _SCORE], level[place + _AFTER], level[place + _OPTION] = score, after, option
 
 
+@inlined
+def _shortly_before(cell: Pointer, kind: int, anchor: int, time: int) -> int:
+    node = cell[anchor + NEXT + kind]
+    while node != anchor and cell[node + HEAD] <= time:
+        node = cell[node + NEXT + kind]
+    for _ in range(_GAPS_BEFORE):
+        node = cell[node + PREVIOUS + kind]
+        if node == anchor:
+            break
+    return int(node)
+
+
 @helper
 def _list_gaps(
     shop: Arrays, graph: Graph, level: Pointer, kind: int, node: int, ceiling: int, seed: Ints
@@ -117,15 +130,17 @@ def _list_gaps(
         rings = 0 if shop.most_inside == UNLIMITED else shop.most_inside
     if not rings or (kind == VEHICLE and cell[node + ORIGIN] == cell[node + STATION]):
         return _keep_gap(level, 0, NO_NODE, 0)
+    is_entry = kind != VEHICLE and not cell[node + ORIGIN]
     for ring in range(rings):
         if kind == MACHINE:
             take_option(shop, cell, node, ring)
             if not cell[node + STATION]:
                 return _keep_gap(level, 0, NO_NODE, 0)
-        after = anchor = anchor_of(
-            shop, graph, kind, cell[node + STATION] if kind == MACHINE else ring
-        )
-        while True:
+        anchor = anchor_of(shop, graph, kind, cell[node + STATION] if kind == MACHINE else ring)
+        # A job may enter anywhere, but its further steps belong near the time that it has reached.
+        gaps = len(shop.job) if is_entry else _GAPS_BEFORE + _GAPS_AFTER
+        after = anchor if is_entry else _shortly_before(cell, kind, anchor, cell[node + HEAD])
+        for _ in range(gaps):
             length = _way_through(shop, graph, kind, node, after)
             if length <= ceiling:
                 _keep_gap(level, 4 * length + below(seed, 4), after, ring)

@@ -84,7 +84,10 @@ def test_insertion_honours_every_rule(seed):
     assert fmskit.check(shop, Insertion(Encoded(shop), range(12)).schedule()) == []
 
 
-@pytest.mark.parametrize("limits", [{}, {"input_buffer": 1, "output_buffer": 0}])
+@pytest.mark.parametrize(
+    "limits",
+    [{}, {"input_buffer": 1, "output_buffer": 0}, {"input_buffer": 2, "pickup_at_once": True}],
+)
 @pytest.mark.slow
 def test_local_search_improves_a_large_shop(limits):
     shop, found = random_shop(1, jobs=50, steps=8, machines=6, options=3, longest=12, **limits), []

@@ -35,7 +35,8 @@ class Encoded:
     """A shop with its steps numbered and its times in ticks."""
 
     def __init__(self, shop: Shop, fixed: Sequence[Sequence[Option]] | None = None) -> None:
-        self.shop, self.has_fixed_loading, self.seeds = shop, fixed is not None, count(1)
+        self.shop, self.loading, self.seeds = shop, fixed, count(1)
+        self.has_fixed_loading = fixed is not None
         #: Held while a thread builds a schedule: two side by side would both be late.
         self.building = threading.Lock()
         self.scale = ticks_per_unit(shop.durations())

@@ -131,6 +131,23 @@ def anneal(work: Work, seconds: float) -> None:
     return None
 
 
+def anneal_to_the_end(work: Work, seconds: float) -> None:
+    """``anneal`` for a large shop, which may need another start.
+
+    Refitting lets no part overtake in a buffer, as the first schedule does. Without waiting
+    none can, and that is a better start than one job after another.
+    """
+    run, encoded = work.run, work.encoded
+    if not (encoded.is_tight and encoded.arrays.input_room > 0 and work.loader.wait(run)):
+        return anneal(work, seconds)
+    unwaiting = Encoded(replace(encoded.shop, input_buffer=0), encoded.loading)
+    insertion = Insertion(unwaiting, work.order, run.is_pressed)
+    if run.remaining > (spare := run.first_schedule_seconds or 0):
+        walks = work.walks(encoded.timetable(insertion.schedule()))
+        cool_for(walks, encoded, run, run.remaining - spare)
+    return None
+
+
 def balance_flows(work: Work, seconds: float) -> None:
     """Bound the makespan by the work of the machines and the fleet."""
     raise_flow_bound(work.encoded.shop, work.run, seconds)
