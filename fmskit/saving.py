@@ -46,10 +46,10 @@ def file_content(thing: Problem | Result | Schedule, ending: str) -> str | bytes
         if ending != ".xlsx":
             raise InputError("an instance is saved as .json or .xlsx")
         return _problem_workbook(saved)
-    from fmskit.loaders.spreadsheets import csv_text, workbook_bytes
+    from fmskit.loaders.spreadsheets import csv_file, workbook_bytes
 
     if ending == ".csv":
-        return csv_text(_events(saved))
+        return csv_file(_events(saved))
     if ending == ".xlsx":
         return workbook_bytes(_schedule_tables(thing, saved))
     if ending == ".html" and isinstance(thing, Result):
@@ -78,7 +78,7 @@ def _schedule_tables(thing: object, schedule: Schedule) -> "dict[str, pd.DataFra
     import pandas as pd
 
     facts: dict[str, object] = {"instance": schedule.instance, "makespan": plain(schedule.makespan)}
-    facts = thing.row() if isinstance(thing, Result) else facts
+    facts = thing.row() if isinstance(thing, Result) else facts | {"note": schedule.note}
     tables = {
         key: getattr(schedule, key) for key in ("operations", "trips", "waits", "tool_copies")
     }
@@ -86,6 +86,7 @@ def _schedule_tables(thing: object, schedule: Schedule) -> "dict[str, pd.DataFra
         from fmskit.analysis.summary import summary
 
         reasons = summary(thing)
+        facts["size"] = thing.problem.size
         tables, facts["reason"] = tables | reasons.flat_tables(), reasons.sentence
     stated = [item for item in facts.items() if item[1] != ""]
     tables["summary"] = pd.DataFrame(stated, columns=["key", "value"])
@@ -105,9 +106,8 @@ def _events(schedule: Schedule) -> "pd.DataFrame":
     columns = ["kind", "job", "step", "machine", "tool", "vehicle", "origin", "destination"]
     columns += ["start", "end"]
     events = pd.concat([part.astype(object) for part in parts]).reindex(columns=columns)
-    return events.sort_values(["start", "end"], kind="stable", ignore_index=True).assign(
-        instance=schedule.instance
-    )
+    about = {"instance": schedule.instance} | ({"note": schedule.note} if schedule.note else {})
+    return events.sort_values(["start", "end"], kind="stable", ignore_index=True).assign(**about)
 
 
 def _page(result: Result, schedule: Schedule) -> str:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from fmskit.cli.parser import build_parser
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import InputError, speaking_to
 from fmskit.search import background
 
 
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console may not know every letter of a name
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), speaking_to("command line"):
         warnings.showwarning = lambda message, *_, **__: print(
             f"fmskit: note: {message}", file=sys.stderr
         )

@@ -46,13 +46,13 @@ def handouts(options: Namespace) -> int:
 def grade(options: Namespace) -> int:
     """Check a class's design studies into one CSV."""
     from fmskit.course.marking import grade_class
-    from fmskit.loaders.spreadsheets import csv_text
+    from fmskit.loaders.spreadsheets import csv_file, csv_text
 
     if options.out:  # before minutes of work
         disk.refuse_existing(options.out, options.overwrite)
-    grades = csv_text(grade_class(options.submissions, options.key))
+    grades = grade_class(options.submissions, options.key)
     if options.out:
-        disk.write_whole(options.out, grades, options.overwrite)
+        disk.write_whole(options.out, csv_file(grades), options.overwrite)
     else:
-        sys.stdout.write(grades)
+        sys.stdout.write(csv_text(grades))
     return 0

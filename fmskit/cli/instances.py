@@ -6,6 +6,7 @@ import sys
 from argparse import Namespace
 
 from fmskit.loaders import bundled, disk
+from fmskit.loaders.headings import column_names
 from fmskit.loaders.json_form import located
 from fmskit.loaders.loading import load, load_schedule
 from fmskit.problem.checker import check
@@ -18,7 +19,9 @@ from fmskit.solving.variants import variant
 
 
 def _problem(source: str, options: Namespace) -> Problem:
-    problem = load(source, travel=options.travel, format=options.format, encoding=options.encoding)
+    how = {key: getattr(options, key) for key in ("travel", "format", "encoding", "depot")}
+    columns = column_names(",".join(options.columns))
+    problem = load(source, **how, columns=columns, instance=options.member)
     keys = ("speed", "vehicles", "input_buffer", "output_buffer")
     with located(source):
         return variant(problem, **{key: getattr(options, key) for key in keys if key in options})

@@ -117,12 +117,23 @@ def _instance_flags(parser: ArgumentParser) -> None:
         flag, advice = f"--{side}-buffer", "a number, or none for no limit"
         parser.add_argument(flag, type=_buffer_size, default=unset, metavar="B", help=advice)
     parser.add_argument(
-        "--travel", metavar="FILE", help="the travel table for a table of operations"
+        "--travel", metavar="FILE", help="travel times, beside operations or a benchmark file"
     )
     parser.add_argument(
         "--format", choices=FORMATS, type=str.lower, help="default: told from the content"
     )
     parser.add_argument("--encoding", help="such as cp1250, for text that is not Unicode")
+    parser.add_argument("--depot", metavar="NAME", help="the load/unload station of the tables")
+    parser.add_argument(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="job=HEADING,...",
+        help="your own headings",
+    )
+    parser.add_argument(
+        "--instance", dest="member", metavar="NAME", help="one of the instances that a file holds"
+    )
 
 
 def _buffer_size(word: str) -> int | None:

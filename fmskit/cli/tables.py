@@ -14,7 +14,7 @@ def reproduce_tables(options: Namespace) -> int:
     """Compute the papers' tables, and compare them with the printed ones."""
     import pandas as pd
 
-    from fmskit.loaders.spreadsheets import csv_text
+    from fmskit.loaders.spreadsheets import csv_file
     from fmskit.tables.experiment import Experiment
     from fmskit.tables.recording import record
     from fmskit.tables.registry import TABLES, build
@@ -33,7 +33,7 @@ def reproduce_tables(options: Namespace) -> int:
     if options.out:
         as_csv = options.out.lower().endswith(".csv")
         text = (
-            csv_text(pd.concat([t.frame for t in tables], ignore_index=True))
+            csv_file(pd.concat([t.frame for t in tables], ignore_index=True))
             if as_csv
             else "\n".join(t.to_latex() for t in tables)
         )

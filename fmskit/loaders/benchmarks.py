@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fmskit.loaders.benchmark_text import Text, one_instance
 from fmskit.loaders.json_form import located
+from fmskit.loaders.notes import note
 from fmskit.problem import fields
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import InputError, control
 from fmskit.problem.jobs import Job, Option
-from fmskit.problem.limits import MAX_OPERATIONS, MAX_STATIONS, MAX_TABLE_CELLS
+from fmskit.problem.limits import MAX_OPERATIONS, MAX_STATIONS
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, brief, duration
 
-_COMMENT = re.compile(r"#|//|%")
-_NUMBER = re.compile(r"[+-]?[\d.][\d.,/eE+-]*")
-_TAILLARD_HEADINGS = (["times"], ["machines"])
+
+class _Unclear(InputError):
+    """The file fits a form, but may mean either of two things in it."""
 
 
 @dataclass
@@ -54,8 +56,10 @@ class _Line:
 class _Reading:
     """One attempt to read the lines in one form."""
 
-    def __init__(self, where: str, lines: list[tuple[int, list[str]]], forced: bool) -> None:
-        self.where, self.lines, self.forced = where, lines, forced
+    def __init__(self, where: str, text: Text, is_uneven: bool) -> None:
+        self.where, self.is_uneven = where, is_uneven
+        self.lines, self.labels = text
+        self.notes: list[str] = []
         self.position = 0
         self.header = self.line("the header")
         self.jobs = self.header.whole("the number of jobs", 1, MAX_OPERATIONS)
@@ -83,8 +87,8 @@ class _Reading:
         if self.position < len(self.lines):
             extra = self.line("").where
             raise InputError(
-                f"{extra}: the instance should have ended; check the header's counts, and "
-                "keep one instance to a file"
+                f"{extra}: the instance should have ended; check the header's counts, or put "
+                "a line 'instance NAME' above each of several"
             )
         if 0 in self.first_uses and self.machines in self.first_uses:
             raise InputError(
@@ -93,6 +97,10 @@ class _Reading:
             )
         shift = int(0 in self.first_uses)
         size = self.machines + 1
+        if extra := " ".join(self.header.words[2:]):
+            self.notes.append(
+                f"{self.header.where}: the header goes on with {extra}, which is not read"
+            )
         jobs = tuple(
             Job(
                 f"J{number}",
@@ -134,6 +142,10 @@ def _fjsplib(file: _Reading) -> None:
 
 def _transport(file: _Reading) -> None:
     _fjsplib(file)
+    _matrix(file)
+
+
+def _matrix(file: _Reading) -> None:
     size = file.machines + 1
     for row in range(size):
         line = file.line(f"row {row + 1} of the {size} travel rows")
@@ -149,74 +161,106 @@ def _jsplib(file: _Reading) -> None:
     _short_header(file)
     for job in range(1, file.jobs + 1):
         line = file.line(f"job {job} of {file.jobs}")
-        steps = (len(line.words) + 1) // 2 if file.forced else file.machines
+        steps = (len(line.words) + 1) // 2 if file.is_uneven else file.machines
         file.routes.append(
             [[(file.machine(line), line.time("a processing time"))] for _ in range(steps)]
         )
         line.finish(f"its {steps} operations")
 
 
+def _jsplib_and_more(file: _Reading) -> None:
+    """Jobs of any length, and perhaps a travel matrix."""
+    _jsplib(file)
+    if (lengths := {len(route) for route in file.routes}) != {file.machines}:
+        counts = " to ".join(dict.fromkeys(map(str, (min(lengths), max(lengths)))))
+        file.notes.append(
+            f"{file.where}: is read as pairs of machine and time, {counts} for each job"
+        )
+    if file.position < len(file.lines):
+        _matrix(file)
+
+
 def _taillard(file: _Reading) -> None:
-    times = []
-    for job in range(1, file.jobs + 1):
-        line = file.line(f"the times of job {job}")
-        times.append([line.time("a processing time") for _ in range(file.machines)])
-        line.finish(f"its {file.machines} times")
-    for job, row in enumerate(times, start=1):
-        line = file.line(f"the machines of job {job}")
-        file.routes.append([[(file.machine(line), time)] for time in row])
-        line.finish(f"its {file.machines} machines")
+    def block(what: str) -> list[_Line]:
+        lines = []
+        for job in range(1, file.jobs + 1):
+            lines.append(line := file.line(f"the {what} of job {job}"))
+            for _ in range(file.machines):
+                line.word(f"one of its {file.machines} {what}")
+            line.finish(f"its {file.machines} {what}")
+        return [_Line(line.where, line.words) for line in lines]
+
+    if file.labels.get("machines") == 1 or file.labels.get("times") == 1 + file.jobs:
+        machines, times = block("machines"), block("times")
+    else:
+        times, machines = block("times"), block("machines")
+    is_labelled = file.labels.keys() & {"times", "machines"}
+    if not is_labelled and _are_routes(times) and not _are_routes(machines):
+        raise _Unclear(
+            f"{times[0].where}: the first block looks like the machines, and the second like the "
+            "times; put the lines 'Machines' and 'Times' above them"
+        )
+    for durations, route in zip(times, machines, strict=True):
+        steps = range(file.machines)
+        file.routes.append(
+            [[(file.machine(route), durations.time("a processing time"))] for _ in steps]
+        )
 
 
-FORMS: dict[str, Callable[[_Reading], None]] = {
+def _are_routes(lines: list[_Line]) -> bool:
+    """Whether each line visits every machine once."""
+    count = len(lines[0].words)
+    orders = [{str(first + n) for n in range(count)} for first in (0, 1)]
+    return count > 1 and all(set(line.words) in orders for line in lines)
+
+
+def _taillard_and_matrix(file: _Reading) -> None:
+    _taillard(file)
+    _matrix(file)
+
+
+Form = Callable[[_Reading], None]
+FORMS: dict[str, Form] = {
     "fjsplib": _fjsplib,
     "transport": _transport,
     "jsplib": _jsplib,
     "taillard": _taillard,
 }
+#: These fit more files by chance, so they count only if none of the others does.
+_LOOSER: dict[str, Form] = {"jsplib": _jsplib_and_more, "taillard": _taillard_and_matrix}
 
 
-def read_benchmark(text: str, where: str, name: str, form: str | None = None) -> Shop:
+def read_benchmark(text: str, where: str, name: str, form: str | None, wanted: str | None) -> Shop:
     """Read the one form that fits. If none does, report the one that fitted longest."""
-    lines = _numbered_lines(text, where)
-    shops, failures = {}, []
-    for candidate in [form] if form else FORMS:
-        file = _Reading(where, lines, forced=form is not None)
-        try:
-            FORMS[candidate](file)
-            shops[candidate] = file.shop(name, candidate)
-        except InputError as error:
-            failures.append(
-                ((file.position, file.current.used), f"{error} (read in the {candidate} form)")
-            )
-    if len({(shop.jobs, shop.travel) for shop in shops.values()}) > 1:
+    own, member = one_instance(text, where, wanted)
+    jobs, blocks = own.lines[0][1][0], {own.labels.get(key) for key in ("times", "machines")}
+    if not form and re.fullmatch(r"[0-9]{1,9}", jobs) and blocks == {1, 1 + int(jobs)}:
+        form = "taillard"
+    name = f"{name}-{member}" if member.isdigit() else member or name
+    shops, failures, is_flexible, unclear = {}, [], False, None
+    for forms in (FORMS, _LOOSER):
+        for candidate in (key for key in forms if form in (None, key)):
+            file = _Reading(where, own, is_uneven=form is not None or forms is _LOOSER)
+            try:
+                forms[candidate](file)
+                shops[candidate] = file.shop(name, candidate), file.notes
+            except _Unclear as error:
+                unclear = error
+            except InputError as error:
+                reached = file.position, forms is FORMS, file.current.used
+                failures.append((reached, f"{error} (read in the {candidate} form)"))
+                is_flexible |= candidate == "fjsplib" and len(file.routes) > file.jobs / 2
+        # A flexible file with a slip in one line must not pass for another form.
+        if shops or is_flexible or unclear:
+            break
+    if len({(shop.jobs, shop.travel) for shop, _ in shops.values()}) > 1:
         raise InputError(
-            f"{where}: fits the forms {fields.listing(shops)} alike; choose one with --format"
+            f"{where}: fits the forms {fields.listing(shops)} alike; choose one with "
+            f"{control('format', next(iter(shops)))}"
         )
     if not shops:
-        raise InputError(max(failures, key=lambda failure: failure[0])[1])
-    return next(iter(shops.values()))
-
-
-def _numbered_lines(text: str, where: str) -> list[tuple[int, list[str]]]:
-    """The lines with numbers. Prose may stand above the header."""
-    lines: list[tuple[int, list[str]]] = []
-    total = 0
-    for number, line in enumerate(text.split("\n", MAX_TABLE_CELLS), start=1):
-        words = _COMMENT.split(line, maxsplit=1)[0].split(maxsplit=MAX_TABLE_CELLS)
-        total += len(words) or 1
-        if total > MAX_TABLE_CELLS:
-            raise InputError(
-                f"{where}: has more than the limit of {MAX_TABLE_CELLS:,} numbers and lines"
-            )
-        if not words or [word.lower().rstrip(":") for word in words] in _TAILLARD_HEADINGS:
-            continue
-        if lines or (len(words) > 1 and all(map(_NUMBER.fullmatch, words[:2]))):
-            lines.append((number, words))
-    if not lines:
-        raise InputError(
-            f"{where}: holds no instance; expected JSON, a table with the columns job, step, "
-            "machine and time, or a benchmark file that starts with its numbers of jobs and "
-            "machines"
-        )
-    return lines
+        raise unclear or InputError(max(failures, key=lambda failure: failure[0])[1])
+    shop, notes = next(iter(shops.values()))
+    for sentence in notes:
+        note(sentence)
+    return shop

@@ -7,7 +7,7 @@ import shutil
 import uuid
 from pathlib import Path
 
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import InputError, control
 from fmskit.problem.limits import MAX_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
@@ -72,7 +72,7 @@ def _windows_1252(content: bytes, where: str) -> str:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{where} line {line}: is neither UTF-8 nor Windows-1252 text; "
-            "save it as UTF-8, or name its encoding with --encoding"
+            f"save it as UTF-8, or name its encoding with {control('encoding', 'cp1250')}"
         ) from None
 
 
@@ -85,8 +85,7 @@ def refuse_existing(path: FilePath, overwrite: bool) -> None:
         raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
     if not overwrite and target.is_file() and target.stat().st_size:
         raise InputError(
-            f"{path}: exists already; choose another name, or allow it with "
-            "--overwrite (overwrite=True in Python)"
+            f"{path}: exists already; choose another name, or allow it with {control('overwrite')}"
         )
 
 

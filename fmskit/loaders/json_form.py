@@ -38,6 +38,7 @@ class _ScheduleFile:
     makespan: Number
     tool_copies: tuple[ToolLoad, ...] = ()
     instance: str = ""
+    note: str = ""
 
 
 @contextmanager
@@ -97,7 +98,9 @@ def schedule_from(document: object) -> Schedule:
     """The schedule that a document describes."""
     file = fields.record(_ScheduleFile, _body(document, ("schedule",))[1], "schedule")
     makespan: Any = file.makespan
-    return Schedule(file.operations, file.trips, makespan, file.tool_copies, file.instance)
+    return Schedule(
+        file.operations, file.trips, makespan, file.tool_copies, file.instance, file.note
+    )
 
 
 def document_of(thing: Problem | Schedule) -> dict[str, Any]:
@@ -105,6 +108,7 @@ def document_of(thing: Problem | Schedule) -> dict[str, Any]:
     body = {_SCHEDULE_KEYS.get(key, key): value for key, value in _plain(thing).items()}
     if not isinstance(thing, Schedule):
         body = {"name": thing.name} | body
+        body.pop("notes", None)
     return {"format": FORMAT, "kind": _KINDS[type(thing)]} | body
 
 

@@ -3,36 +3,35 @@
 import difflib
 import os
 import re
-import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from fmskit.loaders import benchmarks, bundled, disk, json_form
 from fmskit.loaders.disk import FilePath
+from fmskit.loaders.headings import COLUMNS, meaning
+from fmskit.loaders.notes import note, with_notes
+from fmskit.loaders.sources import ZIPPED, How, refuse_old_workbook, text_of
 from fmskit.problem import fields
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import InputError, control
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule
-from fmskit.problem.times import brief
 
 FORMATS = ("json", "xlsx", "csv", *benchmarks.FORMS)
-_TABLE_HEADING = re.compile(
-    r'(?im)(?:^|[,;|\t])[ "\xa0]*(job|step|machine|time)s?[ "\xa0]*(?=[,;|\t]|$)'
-)
-
-
-class Upload(NamedTuple):
-    """A file that is already in memory."""
-
-    name: str
-    content: bytes
 
 
 def load(
-    source: Any, *, travel: Any = None, format: str | None = None, encoding: str | None = None
+    source: Any,
+    *,
+    travel: Any = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    depot: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    instance: str | int | None = None,
 ) -> Problem:
-    """Read a shop or a hoist line.
+    """Read a shop or a hoist line. What was assumed or passed over stands in its ``notes``.
 
     Parameters
     ----------
@@ -40,143 +39,100 @@ def load(
         A bundled name such as ``"EX11"``; a file (JSON, workbook, CSV or benchmark); a DataFrame
         of operations; or a dictionary, of DataFrames by sheet name or in the JSON form.
     travel
-        The travel table, as a file or a DataFrame, where ``source`` holds only operations.
+        The travel table, as a file or a DataFrame, where ``source`` has none.
     format
         Overrides the detection: json, xlsx, csv, transport, fjsplib, jsplib or taillard.
     encoding
         For text files that are neither UTF-8, UTF-16 nor Windows-1252.
+    depot
+        The name of the load/unload station in the travel table.
+    columns
+        Your own headings, as in ``{"job": "Auftrag", "time": "Dauer"}``.
+    instance
+        The name or number of one instance, where a file holds many.
     """
     if format is not None:
         fields.member(format, FORMATS, "format", "format")
+    headings = {
+        key: str(heading) for key, heading in fields.mapping(columns or {}, "columns").items()
+    }
+    depot, instance = (None if word is None else str(word) for word in (depot, instance))
+    how = How(travel, format, encoding, depot, headings, instance)
     if not isinstance(source, str | os.PathLike):
-        return _from_objects(source, travel, encoding)
+        from fmskit.loaders.table_sources import from_objects
+
+        return from_objects(source, how)
     if os.path.lexists(source) and not (Path(source).is_dir() and source in bundled.names()):
-        return read_content(disk.read_bytes(source), str(source), travel, format, encoding)
+        return read_content(disk.read_bytes(source), str(source), how)
     name = {name.lower(): name for name in bundled.names()}.get(str(source).lower())
     if name is None:
         close = difflib.get_close_matches(str(source), bundled.names(), n=1)
         advice = f"did you mean {close[0]}?" if close else "'fmskit list' shows the names"
         raise InputError(f"{source}: is neither a file nor a bundled instance; {advice}")
-    _refuse_travel(travel, name)
+    how.refuse(name)
     return bundled.bundled(name)
 
 
-def read_content(
-    content: bytes,
-    where: str,
-    travel: Any = None,
-    form: str | None = None,
-    encoding: str | None = None,
-) -> Problem:
+def read_content(content: bytes, where: str, how: How | None = None) -> Problem:
     """Read the bytes of a file called ``where``."""
-    name = "".join(letter for letter in Path(where).stem if letter.isprintable()).strip() or "shop"
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{where}: is an old .xls or a password-protected workbook; save it as plain .xlsx"
-        )
-    if form == "xlsx" or (form is None and content.startswith(b"PK\x03\x04")):
-        from fmskit.loaders.sheets import workbook_sheets
+    return with_notes(lambda: _from_content(content, where, how or How()))
 
-        sheets = workbook_sheets(content, where)
-        if len(sheets) == 1 and travel is not None:
-            sheets = {"operations": next(iter(sheets.values()))}
-        return _from_sheets(sheets, travel, encoding, where, name)
-    text = _text(content, where, encoding)
-    form = form or _text_form(text, where, travel)
+
+def _from_content(content: bytes, where: str, how: How) -> Problem:
+    name = "".join(letter for letter in Path(where).stem if letter.isprintable()).strip() or "shop"
+    refuse_old_workbook(content, where)
+    if how.format == "xlsx" or (how.format is None and content.startswith(ZIPPED)):
+        from fmskit.loaders.table_sources import from_sheets
+        from fmskit.loaders.workbooks import workbook_sheets
+
+        return from_sheets(workbook_sheets(content, where), where, name, how)
+    text = text_of(content, where, how.encoding)
+    form = how.format or _text_form(text, where, how)
     if form == "csv":
         from fmskit.loaders.sheets import csv_sheet
+        from fmskit.loaders.table_sources import from_sheets
 
-        if travel is None:
-            raise InputError(
-                f"{where}: a table of operations needs its travel table; add --travel FILE "
-                "(travel= in Python)"
-            )
-        return _from_sheets({"operations": csv_sheet(text, where)}, travel, encoding, where, name)
-    _refuse_travel(travel, where)
+        return from_sheets({"operations": csv_sheet(text, where)}, where, name, how)
     if form != "json":
-        return benchmarks.read_benchmark(text, where, name, form)
+        return _from_benchmark(text, where, name, replace(how, format=form))
+    how.refuse(where)
     document = json_form.parse(text, where)
     with json_form.located(where):
         return json_form.problem_from(document, name)
 
 
+def _from_benchmark(text: str, where: str, name: str, how: How) -> Problem:
+    how.refuse(where, "columns", *["depot"] * (how.travel is None))
+    shop = benchmarks.read_benchmark(text, where, name, how.format, how.instance)
+    if shop.vehicles:
+        how.refuse(where, "travel")
+    elif how.travel is not None:
+        from fmskit.loaders.layouts import with_layout
+        from fmskit.loaders.table_sources import travel_sheet
+
+        shop = with_layout(shop, travel_sheet(how), how.depot or "")
+    if shop.vehicles:
+        advice = f"set it with {control('vehicles', 'K')}"
+        note(f"No fleet is read, so there are 2 vehicles; {advice}", "vehicles")
+    return shop
+
+
 def load_schedule(path: FilePath) -> Schedule:
     """Read a schedule that ``save`` wrote as JSON."""
-    document = json_form.parse(_text(disk.read_bytes(path), str(path), None), str(path))
+    document = json_form.parse(text_of(disk.read_bytes(path), str(path), None), str(path))
     with json_form.located(path):
         return json_form.schedule_from(document)
 
 
-def _text(content: bytes, where: str, encoding: str | None) -> str:
-    text, assumed = disk.decode(content, where, encoding)
-    if assumed:
-        warnings.warn(
-            f"{where}: is not UTF-8, and was read as Windows-1252; if names look wrong, give "
-            "--encoding",
-            stacklevel=2,
-        )
-    return text
-
-
-def _text_form(text: str, where: str, travel: Any) -> str | None:
+def _text_form(text: str, where: str, how: How) -> str | None:
     """``None`` stands for any of the benchmark forms."""
     if re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text) or where.lower().endswith(".json"):
         return "json"
-    headings = {heading.lower() for heading in _TABLE_HEADING.findall(text[:10_000])}
-    return (
-        "csv"
-        if travel is not None or {"job", "step"} <= headings or where.lower().endswith(".csv")
-        else None
+    rows = (
+        re.split(r"[,;|\t]", line)
+        for line in text[:10_000].split("\n")
+        if re.search(r"(?i)[a-z]", line)
     )
-
-
-def _refuse_travel(travel: Any, where: str) -> None:
-    if travel is not None:
-        raise InputError(
-            f"{where}: is a whole instance; a travel table goes only with a table of operations"
-        )
-
-
-def _from_objects(source: Any, travel: Any, encoding: str | None) -> Problem:
-    import pandas as pd
-
-    from fmskit.loaders.sheets import frame_sheet
-    from fmskit.problem.frames import RECONSTRUCTED
-
-    if isinstance(source, pd.DataFrame):
-        source = {"operations": source}
-    if not isinstance(source, Mapping):
-        raise InputError(
-            f"load takes a name, a file, a DataFrame or a dictionary, not {brief(source)}"
-        )
-    if not any(isinstance(value, pd.DataFrame) for value in source.values()):
-        _refuse_travel(travel, "the dictionary")
-        return json_form.problem_from(source, "shop")
-    sheets = {str(key): frame_sheet(frame, str(key)) for key, frame in source.items()}
-    if not getattr(source.get("track_segments"), "attrs", {}).get(RECONSTRUCTED):
-        return _from_sheets(sheets, travel, encoding, "the tables", "shop")
-    # Whoever edits the tables of a bundled shop need not redraw our picture of its track.
-    try:
-        return _from_sheets(dict(sheets), travel, encoding, "the tables", "shop")
-    except InputError:
-        others = {key: sheet for key, sheet in sheets.items() if not key.startswith("track_")}
-        shop = _from_sheets(others, travel, encoding, "the tables", "shop")
-    warnings.warn(
-        "the tables: the reconstructed track no longer fits, and is left out", stacklevel=3
-    )
-    return shop
-
-
-def _from_sheets(sheets: dict, travel: Any, encoding: str | None, where: str, name: str) -> Problem:
-    from fmskit.loaders.sheets import csv_sheet, frame_sheet
-    from fmskit.loaders.tabular import read_tables
-
-    if any(title.lower() == "travel" for title in sheets):
-        _refuse_travel(travel, where)
-    if isinstance(travel, str | os.PathLike):
-        travel = Upload(str(travel), disk.read_bytes(travel))
-    if isinstance(travel, Upload):
-        sheets["travel"] = csv_sheet(_text(travel.content, travel.name, encoding), travel.name)
-    elif travel is not None:
-        sheets["travel"] = frame_sheet(travel, "travel")
-    return read_tables(sheets, where, name)
+    keys = ({meaning(cell.strip(' "\xa0'), COLUMNS, COLUMNS)[0] for cell in row} for row in rows)
+    has_header = any("step" in row and len(row & {"job", "machine", "time"}) > 1 for row in keys)
+    return "csv" if has_header or how.columns or where.lower().endswith(".csv") else None

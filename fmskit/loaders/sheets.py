@@ -5,11 +5,8 @@ import datetime
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -17,11 +14,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fmskit.problem.errors import InputError
-from fmskit.problem.limits import MAX_TABLE_CELLS, MAX_UNPACKED_BYTES
+from fmskit.problem.limits import MAX_TABLE_CELLS
 from fmskit.problem.times import Time, brief, duration
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_NUMBER = re.compile(r"'?[+-]?[\d.,][\d.,/ '’]*([eE][+-]?\d+)?")
 _UNCLEAR = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -32,14 +30,22 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
-@dataclass
+class Fault(str):
+    """A cell without a value, as what is wrong with it. It matters only if it is read."""
+
+
+def is_number(cell: object) -> bool:
+    """Whether a cell looks like a number, however it is spelt."""
+    return bool(_NUMBER.fullmatch(str(cell)))
+
+
 class Sheet:
     """A grid. Empty cells are ``""``. ``separator`` is a CSV file's; others have none."""
 
-    name: str
-    rows: list[Row]
-    separator: str = ""
-    lettered: bool = False
+    lettered = False
+
+    def __init__(self, name: str, rows: list[Row], separator: str = "", title: str = "") -> None:
+        self.name, self.rows, self.separator, self.title = name, rows, separator, title
 
     def where(self, row: Row, column: int | None = None) -> str:
         """A place as the user's program shows it."""
@@ -49,15 +55,29 @@ class Sheet:
             return f"{self.name}, cell {get_column_letter(column + 1)}{row.number}"
         return f"{self.name} {'line' if self.separator else 'row'} {row.number}"
 
-    def text(self, row: Row, column: int) -> str:
-        """A cell as text. A spreadsheet's 3.0 is the name 3."""
+    @staticmethod
+    def label(row: Row, column: int) -> str:
+        """Any cell as text. A spreadsheet's 3.0 is the name 3."""
         cell = row.cells[column] if column < len(row.cells) else ""
+        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+    def labels(self, rows: Iterable[Row]) -> list[str]:
+        """All that stands in some rows."""
+        return [
+            self.label(row, n) for row in rows for n, cell in enumerate(row.cells) if cell != ""
+        ]
+
+    def text(self, row: Row, column: int) -> str:
+        """A cell that is to be read, as text."""
+        cell = row.cells[column] if column < len(row.cells) else ""
+        if isinstance(cell, Fault):
+            raise InputError(f"{self.where(row, column)}: {cell}")
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
             raise InputError(
                 f"{self.where(row, column)}: holds a date or clock time ({cell}); "
                 "format the cell as a number or as text, and type it again"
             )
-        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        return self.label(row, column)
 
     def time(
         self, row: Row, column: int, what: str, read: Callable[[Any, str], Time] = duration
@@ -88,7 +108,8 @@ class Sheet:
         return "".join(marks) or ("" if self.separator == ";" else ".")
 
 
-def _rows(name: str, numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+def filled_rows(name: str, numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+    """The rows that hold anything, with their text tidied."""
     rows, total = [], 0
     for number, values in numbered:
         cells = [_cell(value) for value in islice(values, MAX_TABLE_CELLS)]
@@ -101,13 +122,16 @@ def _rows(name: str, numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, str):
+    if isinstance(value, str) and not isinstance(value, Fault):
         return " ".join(unicodedata.normalize("NFC", value).translate(_INVISIBLE).split())
     return "" if value is None or pd.isna(value) is True else value
 
 
-def csv_sheet(text: str, name: str) -> Sheet:
-    """CSV text, split at the separator that gives the most rows of one width."""
+def csv_sheet(text: str, name: str, may_be_spaced: bool = False) -> Sheet:
+    """CSV text, split at the separator that gives the most rows of one width.
+
+    A matrix may have only spaces between its cells.
+    """
 
     def parsed(separator: str) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -130,7 +154,14 @@ def csv_sheet(text: str, name: str) -> Sheet:
         return max((rows for width, rows in widths.items() if width), default=0)
 
     separator = max("\t;|,", key=regularity)
-    rows = [row for row in _rows(name, parsed(separator)) if not _is_comment(row)]
+    if (
+        may_be_spaced
+        and len(re.findall(r"(?m)^.*\d[ \t]* [ \t]*\d", text)) > 1
+        and not re.search(r"[;|]|,(?!\d)|,\d+,|\t.*[^\W\d]", text)
+    ):
+        lines = [re.split(r"#|//|%", line)[0].split() for line in text.split("\n")]
+        return Sheet(name, filled_rows(name, enumerate(lines, start=1)), " ")
+    rows = [row for row in filled_rows(name, parsed(separator)) if not _is_comment(row)]
     return Sheet(name, rows, separator)
 
 
@@ -151,56 +182,4 @@ def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
             allow_duplicates=True
         )
     values = [list(frame.columns), *frame.itertuples(index=False, name=None)]
-    return Sheet(name, _rows(name, enumerate(values)))
-
-
-def workbook_sheets(content: bytes, name: str) -> dict[str, Sheet]:
-    """The sheets of an ``.xlsx`` file, by their titles."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{name}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
-                )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-            return {
-                page.title: _worksheet(page, formulas[page.title], f"{name}, sheet {page.title}")
-                for page in values.worksheets
-            }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises whatever its parsers do
-        raise InputError(
-            f"{name}: is not a readable .xlsx workbook ({type(error).__name__}); save it again"
-        ) from None
-
-
-def _worksheet(values: Any, formulas: Any, name: str) -> Sheet:
-    def checked() -> Iterator[tuple[int, list[Any]]]:
-        for number, (cells, typed) in enumerate(
-            zip(values.rows, formulas.rows, strict=True), start=1
-        ):
-            for cell, formula in zip(cells, typed, strict=True):
-                if cell.data_type == "e":
-                    raise InputError(
-                        f"{name}, cell {cell.coordinate}: holds the error {cell.value}; mend it"
-                    )
-                if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
-                    raise InputError(
-                        f"{name}, cell {formula.coordinate}: holds a formula that was never "
-                        "computed; "
-                        "open the workbook in a spreadsheet program and save it, or type the value"
-                    )
-            yield number, [cell.value for cell in cells]
-
-    # A file may state its size wrongly.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    return Sheet(name, _rows(name, checked()), lettered=True)
+    return Sheet(name, filled_rows(name, enumerate(values)), title=name)

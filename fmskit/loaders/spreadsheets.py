@@ -19,6 +19,18 @@ def csv_text(frame: pd.DataFrame, index: bool = False) -> str:
     return cells.rename(columns=inert, index=inert).to_csv(index=index, lineterminator="\n")
 
 
+def csv_file(frame: pd.DataFrame) -> str:
+    """CSV text for a file. If it has accents, it starts with the mark that tells Excel so.
+
+    A program that does not expect the mark takes it for a part of the first heading. That column
+    is therefore repeated at the end.
+    """
+    if (text := csv_text(frame)).isascii():
+        return text
+    repeated = pd.concat([frame, frame.iloc[:, :1]], axis="columns")
+    return "\ufeff" + csv_text(repeated)
+
+
 def workbook_bytes(frames: Mapping[str, pd.DataFrame]) -> bytes:
     """One sheet for each table. An index of names becomes the first column."""
     import openpyxl

@@ -4,15 +4,16 @@ from collections.abc import Collection
 
 from fmskit.loaders.columns import named_records, records
 from fmskit.loaders.sheets import Sheet
-from fmskit.loaders.travel_table import DEPOT_NAME
+from fmskit.loaders.units import Clock
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
+from fmskit.problem.frames import DEPOT_NAME
 from fmskit.problem.track import Segment, Track
 
 _KINDS = ("load/unload", "machine", "junction")
 
 
-def read_track(points: Sheet, segments: Sheet, caveat: str) -> Track:
+def read_track(points: Sheet, segments: Sheet, caveat: str, clock: Clock) -> Track:
     """The track of the two sheets."""
     rows = named_records(points, ("point", "x", "y"), ("kind",))
     places = {name: (row.coordinate("x"), row.coordinate("y")) for name, row in rows.items()}
@@ -23,17 +24,18 @@ def read_track(points: Sheet, segments: Sheet, caveat: str) -> Track:
             time=row.time("time"),
             two_way=row.truth("two_way"),
         )
-        for row in records(segments, ("from", "to", "time"), ("two_way",))
+        for row in records(segments, ("from", "to", "time"), ("two_way",), clock)
     )
     return Track(places, tuple(pieces), caveat)
 
 
-def track_stations(points: Sheet, used: Collection[str]) -> tuple[str, ...]:
+def track_stations(points: Sheet, used: Collection[str], depot: str) -> tuple[str, ...]:
     """The load/unload station and the machines. A point of no kind is known by its name."""
     machines = {machine.casefold() for machine in used}
     kinds = {}
     for name, row in named_records(points, ("point", "x", "y"), ("kind",)).items():
-        guess = 1 if name.casefold() in machines else 0 if DEPOT_NAME.fullmatch(name) else 2
+        is_depot = name.casefold() == depot.casefold() if depot else DEPOT_NAME.fullmatch(name)
+        guess = 1 if name.casefold() in machines else 0 if is_depot else 2
         word = row.text("kind").lower() or _KINDS[guess]
         kinds[name] = fields.member(word, _KINDS, "kind", row.where("kind"))
     depots, others = ([name for name in kinds if kinds[name] == kind] for kind in _KINDS[:2])

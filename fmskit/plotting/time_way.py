@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from fmskit.analysis.subject import unpack
 from fmskit.plotting.style import DOTTED, INK, hover, job_colours, segments, styled, text
+from fmskit.problem.display import window_text
 from fmskit.problem.errors import InputError
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
@@ -76,14 +77,14 @@ def _job(figure: go.Figure, line: HoistLine, schedule: Schedule, job: str, colou
     moves = (_way(line, move) for move in schedule.moves if move.job == job)
     details = (
         f"{job} in {t.machine} from {rounded(t.start)} to {rounded(t.end)}: "
-        f"{rounded(t.end - t.start)}, of {rounded(least)} to {rounded(most)} allowed"
+        f"{rounded(t.end - t.start)}, of {window_text((least, most))} allowed"
         for t, least, most in stays
         for _ in range(3)
     )
     thick = {"line": {"color": colour, "width": 7}} | hover(details) | group
     minimum = (level(t, t.start, t.start + least) for t, least, _ in stays)
     beyond = (level(t, t.start + least, t.end) for t, least, _ in stays)
-    latest = (level(t, t.start + most, t.start + most) for t, _, most in stays)
+    latest = (level(t, t.start + most, t.start + most) for t, _, most in stays if most is not None)
     figure.add_trace(segments(moves, name=text(job), legendgroup=job, line_color=colour))
     figure.add_traces([segments(minimum, **thick), segments(beyond, opacity=0.4, **thick)])
     figure.add_trace(segments(latest, mode="markers", marker=_tick(colour), **group))

@@ -73,7 +73,8 @@ def gantt(
         figure.update_legends(
             orientation="h", yref="container", y=0, yanchor="bottom", font_size=11
         )
-    style.styled(figure, title, x="time", height=min(1400, height))
+    axis = f"time in {problem.time_unit}" if problem.time_unit else "time"
+    style.styled(figure, title, x=style.text(axis), height=min(1400, height))
     figure.update_layout(xaxis_rangemode="tozero")
     figure.update_legends(itemclick=False, itemdoubleclick=False)
     if (readable := typical * _PLOT_PIXELS / _UPRIGHT_PIXELS) < 0.75 * end:

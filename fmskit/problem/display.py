@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from fmskit.problem.jobs import Option
-from fmskit.problem.line_data import LineData, Window
+from fmskit.problem.line_data import LineData, OpenWindow
 from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import rounded
 
@@ -26,6 +26,12 @@ def html_table(caption: str, header: Sequence[object], rows: Iterable[Sequence[o
     body = "".join(f"<tr>{cells(row[:1], 'th')}{cells(row[1:], 'td')}</tr>" for row in listed)
     head = f"<thead><tr>{cells(header, 'th')}</tr></thead>" if header else ""
     return f"<div><b>{escape(caption)}</b><table>{head}<tbody>{body}</tbody></table></div>"
+
+
+def reading_note(problem: ShopData | LineData) -> str:
+    """The unit, and all that was assumed or passed over in reading the problem."""
+    unit = [f"Times are in {problem.time_unit}."] if problem.time_unit else []
+    return " ".join([*unit, *problem.notes.values()])
 
 
 def shop_html(shop: ShopData) -> str:
@@ -50,7 +56,10 @@ def line_html(line: LineData) -> str:
     recipes = (
         [
             f"{key}: {', '.join(job.name for job in line.jobs if job.recipe == key)}",
-            *(f"{'/'.join(s.units)}\n{_window(s.time)}\n({_window(s.transfer)})" for s in stages),
+            *(
+                f"{'/'.join(s.units)}\n{window_text(s.time)}\n({window_text(s.transfer)})"
+                for s in stages
+            ),
         ]
         for key, stages in line.recipes.items()
     )
@@ -71,6 +80,7 @@ def line_html(line: LineData) -> str:
 
 def _page(problem: ShopData | LineData, tables: list[str]) -> str:
     title = f"<p><b>{escape(problem.label)}</b> &nbsp;{escape(problem.source)}</p>"
+    title += f"<p>{escape(note)}</p>" if (note := reading_note(problem)) else ""
     layout = "display:flex;flex-wrap:wrap;gap:0.5em 2.5em"
     return f'<div {NO_MATH}>{title}<div style="{layout}">{"".join(tables)}</div></div>'
 
@@ -103,5 +113,8 @@ def _limit(size: int | None) -> str:
     return "no limit" if size is None else str(size)
 
 
-def _window(window: Window) -> str:
-    return " to ".join(dict.fromkeys(map(rounded, window)))
+def window_text(window: OpenWindow) -> str:
+    """As in "5 to 8"."""
+    if window[1] is None:
+        return f"{rounded(window[0])} or more"
+    return " to ".join(dict.fromkeys(map(rounded, (window[0], window[1]))))

@@ -1,4 +1,9 @@
-"""The errors a user can cause."""
+"""The errors a user can cause, in words that fit where the user is."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal
 
 
 class InputError(ValueError):
@@ -12,3 +17,35 @@ class UnsupportedError(InputError):
 def describe(error: BaseException) -> str:
     """An error in words. One that the user did not cause also gives its kind."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+Interface = Literal["python", "command line", "widget"]
+_interface: ContextVar[Interface] = ContextVar("interface", default="python")
+_IN_THE_WIDGET = {
+    "travel": "the button 'Upload files', in a file with 'travel' in its name",
+    "vehicles": "the slider 'AGVs'",
+}
+
+
+@contextmanager
+def speaking_to(interface: Interface) -> Iterator[None]:
+    """Have messages name the controls of this interface."""
+    token = _interface.set(interface)
+    try:
+        yield
+    finally:
+        _interface.reset(token)
+
+
+def control(name: str, value: str = "") -> str:
+    """How the user gives an option, such as ``--depot NAME``, where the user now is."""
+    if _interface.get() == "widget":
+        box = f"the box '{name.title()}' under 'How to read the file'"
+        return _IN_THE_WIDGET.get(name, f"{box}, as in {value}" if "=" in value else box)
+    if _interface.get() == "command line":
+        return f"--{name} {value}".strip()
+    if name == "columns":
+        return 'columns={{"{}": "{}"}}'.format(*value.split("="))
+    if name == "vehicles":
+        return f"with_vehicles({value})"
+    return f'{name}="{value}"' if value else f"{name}=True"

@@ -127,3 +127,13 @@ def settle(frozen: object, **values: object) -> None:
     """Store validated values on a frozen dataclass while it is being constructed."""
     for key, value in values.items():
         object.__setattr__(frozen, key, value)
+
+
+def notes(value: object) -> dict[str, str]:
+    """Sentences by their subject."""
+    return {text(k, "notes"): text(v, "notes") for k, v in mapping(value, "notes").items()}
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 job" and "2 jobs"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,5 +1,6 @@
 """Problems and schedule records as DataFrames."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from fractions import Fraction
@@ -25,8 +26,11 @@ SHOP_SETTINGS = (
     "magazine_slots",
     "source",
     "caveat",
+    "time_unit",
 )
-LINE_SETTINGS = ("name", "start", "empty_pace", "source", "caveat")
+LINE_SETTINGS = ("name", "start", "empty_pace", "source", "caveat", "time_unit")
+#: The names that can only mean the load/unload station.
+DEPOT_NAME = re.compile(r"(l\W?u|load(ing)?\W*(and\W*)?unload(ing)?)(\W*station)?|depot", re.I)
 #: Marks a track that was only drawn to fit its travel table.
 RECONSTRUCTED = "reconstructed"
 RECIPE_COLUMNS = ["recipe", "step", "unit", "min_time", "max_time", "min_transfer", "max_transfer"]
@@ -76,6 +80,8 @@ def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
         "travel": _matrix(shop, shop.travel),
         "settings": _settings(shop, SHOP_SETTINGS),
     }
+    is_plain = [*filter(DEPOT_NAME.fullmatch, shop.stations)] == [shop.depot]
+    tables["settings"].loc[len(SHOP_SETTINGS)] = ["depot", None if is_plain else shop.depot]
     if shop.empty_travel:
         tables["empty_travel"] = _matrix(shop, shop.empty_travel)
     if track := shop.track:
@@ -86,7 +92,7 @@ def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
         pieces = ([s.origin, s.destination, s.time, s.two_way] for s in track.segments)
         tables["track_segments"] = _table(pieces, ["from", "to", "time", "two_way"])
         if track.caveat:
-            tables["settings"].loc[len(SHOP_SETTINGS)] = ["track_caveat", track.caveat]
+            tables["settings"].loc[len(SHOP_SETTINGS) + 1] = ["track_caveat", track.caveat]
             tables["track_segments"].attrs[RECONSTRUCTED] = True
     if shop.tools:
         tools = ([key, tool.life, tool.slots, tool.copies] for key, tool in shop.tools.items())
@@ -99,7 +105,7 @@ def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
 def line_tables(line: LineData) -> dict[str, pd.DataFrame]:
     """The line in the layout of its workbook."""
     stages = (
-        [recipe, step, unit, *stage.time, *stage.transfer]
+        [recipe, step, unit, *("no limit" if t is None else t for t in stage.time), *stage.transfer]
         for recipe, stages in line.recipes.items()
         for step, stage in enumerate(stages, start=1)
         for unit in stage.units

@@ -46,6 +46,8 @@ class HoistLine(LineData):
 
         def widened(stage: Stage) -> Stage:
             shortest, longest = stage.time
+            if longest is None:
+                return stage
             return replace(stage, time=(shortest, shortest + (longest - shortest) * width))
 
         return self._with_stages(widened)
@@ -75,8 +77,7 @@ class HoistLine(LineData):
         return line_tables(self)
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.jobs)} jobs, {len(self.units)} units, {len(self.hoists)} hoists"
-        return f"<HoistLine {self.label}: {sizes}>"
+        return f"<HoistLine {self.label}: {self.size}>"
 
     def _repr_html_(self) -> str:
         from fmskit.problem.display import line_html

@@ -1,5 +1,6 @@
 """What a hoist line consists of, and its validation."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -10,6 +11,8 @@ from fmskit.problem.limits import MAX_OPERATIONS, MAX_STATIONS
 from fmskit.problem.times import Time, distance, duration, ratio, show
 
 Window = tuple[Time, Time]
+#: A stay may have no upper limit.
+OpenWindow = tuple[Time, Time | None]
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Stage:
     """A stay in one of some parallel units, and the loaded move into it, each (min, max)."""
 
     units: tuple[str, ...]
-    time: Window
+    time: OpenWindow
     transfer: Window
 
 
@@ -45,6 +48,9 @@ class LineData:
     name: str = "line"
     source: str = ""
     caveat: str = ""
+    time_unit: str = ""
+    #: What was assumed or passed over in reading a file, by subject. It is not saved.
+    notes: Mapping[str, str] = field(default_factory=dict, compare=False)
     units: Mapping[str, Time] = field(hash=False)
     start: str
     empty_pace: Time
@@ -66,6 +72,8 @@ class LineData:
             name=fields.name(self.name, "name"),
             source=fields.text(self.source, "source"),
             caveat=fields.text(self.caveat, "caveat"),
+            time_unit=fields.text(self.time_unit, "time_unit"),
+            notes=fields.notes(self.notes),
             units=units,
             start=fields.member(self.start, units, "unit", "start"),
             empty_pace=duration(self.empty_pace, "empty_pace"),
@@ -93,6 +101,12 @@ class LineData:
     def label(self) -> str:
         """The name with its caveat, if there is one."""
         return f"{self.name} ({self.caveat})" if self.caveat else self.name
+
+    @property
+    def size(self) -> str:
+        """The counts that show whether a file was read as it was meant."""
+        counts = len(self.jobs), len(self.units), len(self.hoists)
+        return ", ".join(map(fields.counted, counts, ("job", "unit", "hoist")))
 
     @property
     def fleet(self) -> tuple[str, ...]:
@@ -131,7 +145,7 @@ class LineData:
         """Every time that a schedule can be made of."""
         yield from (self.empty_time(self.start, unit) for unit in self.units)
         for stages in self.recipes.values():
-            yield from (time for stage in stages for time in stage.time + stage.transfer)
+            yield from (t for s in stages for t in s.time + s.transfer if t is not None)
 
 
 def valid_window(given: object, where: str) -> Window:
@@ -144,6 +158,14 @@ def valid_window(given: object, where: str) -> Window:
     return shortest, longest
 
 
+def valid_stay(given: object, where: str) -> OpenWindow:
+    """A window whose maximum may be ``None``."""
+    shortest, longest = fields.pair(given, where, "[min, max]")
+    if longest is None or longest == math.inf:
+        return duration(shortest, where), None
+    return valid_window(given, where)
+
+
 def _valid_recipe(given: object, units: Mapping[str, Time], where: str) -> tuple[Stage, ...]:
     stages = []
     for step, value in enumerate(fields.items(given, where), start=1):
@@ -154,7 +176,7 @@ def _valid_recipe(given: object, units: Mapping[str, Time], where: str) -> tuple
         if not parallel:
             raise InputError(f"{place}: has no units; give at least one")
         fields.distinct(parallel, place)
-        time = valid_window(stage.time, f"{place}, time")
+        time = valid_stay(stage.time, f"{place}, time")
         stages.append(Stage(parallel, time, valid_window(stage.transfer, f"{place}, transfer")))
     if not stages:
         raise InputError(f"{where}: has no stages; give at least one")

@@ -71,7 +71,8 @@ class Result:
         """The result as plain values, for a table or a line of JSON."""
         row = {"instance": self.problem.name} | {key: getattr(self, key) for key in RESULT_KEYS}
         times = {key: plain(value) for key, value in row.items() if isinstance(value, Fraction)}
-        return row | times | {"seconds": round(self.seconds, 3), "caveat": self.problem.caveat}
+        row |= times | {"seconds": round(self.seconds, 3), "caveat": self.problem.caveat}
+        return row | ({"time_unit": unit} if (unit := self.problem.time_unit) else {})
 
     def __repr__(self) -> str:
         facts: list[str] = [self.status]
@@ -82,4 +83,5 @@ class Result:
         if self.bound is not None:
             facts.append(f"bound {rounded(self.bound)}")
         line = f"{self.problem.label}: {', '.join(facts)} ({self.method}, {self.seconds:.2f} s)"
+        line += f" for {self.problem.size}"
         return f"{line}. {self.note}" if self.note else line

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fmskit.problem import fields
@@ -82,6 +82,8 @@ class Schedule:
     makespan: Time
     magazines: tuple[ToolLoad, ...] = ()
     instance: str = ""
+    #: The unit of its times, and what was assumed in reading its instance.
+    note: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         fields.settle(
@@ -91,6 +93,7 @@ class Schedule:
             magazines=_valid_rows(self.magazines, "tool_copies", _valid_load),
             makespan=_instant(self.makespan, "makespan"),
             instance=fields.text(self.instance, "instance"),
+            note=fields.text(self.note, "note"),
         )
 
     @property

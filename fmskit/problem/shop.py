@@ -33,6 +33,7 @@ class Shop(ShopData):
         A new track brings its travel times. New travel times or stations keep the track if it fits.
         """
         kept = {key: getattr(self, key) for key in self.__dataclass_fields__}
+        kept["notes"] = {key: note for key, note in self.notes.items() if key not in settings}
         if settings.get("track") is not None:
             kept["travel"] = ()
         elif self.track and "track" not in settings and settings.keys() & {"travel", "stations"}:
@@ -59,7 +60,7 @@ class Shop(ShopData):
 
     def with_vehicles(self, count: int) -> Shop:
         """A copy with another fleet size."""
-        return replace(self, vehicles=count)
+        return self.with_settings(vehicles=count)
 
     def with_due_dates(self, due: Mapping[str, Number]) -> Shop:
         """A copy in which the named jobs have these due dates."""
@@ -75,7 +76,7 @@ class Shop(ShopData):
     def without_transport(self) -> Shop:
         """A copy in which parts move in no time and need no vehicle."""
         still = self._with_travel(lambda _: 0)
-        return replace(still, vehicles=0, handling=0, empty_travel=None, vehicle_start=None)
+        return still.with_settings(vehicles=0, handling=0, empty_travel=None, vehicle_start=None)
 
     def with_durations(self, change: Callable[[Time], Time]) -> Shop:
         """A copy with ``change`` applied to every travel, handling and processing time."""
@@ -105,10 +106,7 @@ class Shop(ShopData):
         return shop_tables(self)
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.jobs)} jobs, {self.operation_count} operations"
-        return (
-            f"<Shop {self.label}: {sizes}, {len(self.machines)} machines, {self.vehicles} vehicles>"
-        )
+        return f"<Shop {self.label}: {self.size}>"
 
     def _repr_html_(self) -> str:
         from fmskit.problem.display import shop_html

@@ -23,6 +23,9 @@ class ShopData:
     name: str = "shop"
     source: str = ""
     caveat: str = ""
+    time_unit: str = ""
+    #: What was assumed or passed over in reading a file, by subject. It is not saved.
+    notes: Mapping[str, str] = field(default_factory=dict, compare=False)
     stations: tuple[str, ...]
     travel: Matrix = ()
     track: Track | None = None
@@ -54,6 +57,8 @@ class ShopData:
             name=fields.name(self.name, "name"),
             source=fields.text(self.source, "source"),
             caveat=fields.text(self.caveat, "caveat"),
+            time_unit=fields.text(self.time_unit, "time_unit"),
+            notes=fields.notes(self.notes),
             stations=stations,
             travel=_valid_travel(self.travel, track, stations),
             track=track,
@@ -75,6 +80,12 @@ class ShopData:
     def label(self) -> str:
         """The name with its caveat, so that stand-in data never appear without it."""
         return f"{self.name} ({self.caveat})" if self.caveat else self.name
+
+    @property
+    def size(self) -> str:
+        """The counts that show whether a file was read as it was meant."""
+        counts = len(self.jobs), self.operation_count, len(self.machines), self.vehicles
+        return ", ".join(map(fields.counted, counts, ("job", "operation", "machine", "vehicle")))
 
     @property
     def depot(self) -> str:

@@ -18,6 +18,18 @@ Number = int | float | Fraction | Decimal | str
 _NUMBER = re.compile(
     r"[+-]?(\d{1,200}/\d{1,200}|(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,3})?)"
 )
+# No fraction has a leading zero, or three parts.
+_DATE = re.compile(
+    r"0[1-9]/\d{1,4}|\d{1,4}/0[1-9]|\d{1,4}([-/.])\d\d?\1\d{0,4}([ T][\d:]+)?|\d\d?(:\d\d){1,2}"
+)
+
+
+def date_error(text: str, where: str) -> InputError:
+    """The refusal of a date that stands where a time should."""
+    return InputError(
+        f"{where}: {brief(text)} looks like a date or a clock time; give the time since the start "
+        "of the schedule as a number, and a fraction in larger terms, such as 220/30"
+    )
 
 
 def ratio(numerator: Time, denominator: Time = 1) -> Time:
@@ -48,6 +60,8 @@ def exact(value: object, where: str) -> Time:
         return ratio(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return ratio(int(value.numerator), int(value.denominator))
+    if isinstance(value, str) and _DATE.fullmatch(value.strip()):
+        raise date_error(value, where)
     if isinstance(value, str | numbers.Real | Decimal) and _NUMBER.fullmatch(str(value).strip()):
         try:
             return ratio(Fraction(str(value).strip()))

@@ -9,7 +9,7 @@ from fmskit.models.common.retime import retime
 from fmskit.models.common.run import Run
 from fmskit.models.common.tool_counts import tool_shortage
 from fmskit.problem.hoist_line import HoistLine
-from fmskit.problem.line_data import Stage, Window
+from fmskit.problem.line_data import OpenWindow, Stage, Window
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, ratio, show, ticks_per_unit
@@ -65,9 +65,12 @@ def _rounded(problem: Problem, grid: int) -> Problem:
     def narrowed(window: Window) -> Window:
         return up(window[0]), max(up(window[0]), down(window[1]))
 
+    def stay(least: Time, most: Time | None) -> OpenWindow:
+        return (up(least), None) if most is None else narrowed((least, most))
+
     if isinstance(problem, HoistLine):
         recipes = {
-            name: tuple(Stage(s.units, narrowed(s.time), narrowed(s.transfer)) for s in stages)
+            name: tuple(Stage(s.units, stay(*s.time), narrowed(s.transfer)) for s in stages)
             for name, stages in problem.recipes.items()
         }
         if not problem.empty_pace:

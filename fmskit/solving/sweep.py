@@ -50,6 +50,7 @@ class _Point:
         arguments = {key: value for key, value in self.arguments.items() if key != "workers"}
         document = json_form.document_of(self.problem)
         document.pop("track", None)  # the travel times say all that matters of it
+        document.pop("time_unit", None)
         if caveat := _FIRST_WORDING.get(self.problem.caveat):
             document["caveat"] = caveat
         facts = [document, self.settings, arguments]

@@ -148,7 +148,8 @@ def solved(
     note = f"{note} {result.note}".strip()
     if result.schedule is None or request.stop.is_set():
         return View(_status(result), None, note)
-    return View(_status(result), gantt(result), note, links=links(result) if links else "")
+    status = f"{_status(result)} for {problem.size}"
+    return View(status, gantt(result), note, links=links(result) if links else "")
 
 
 def _status(result: Result) -> str:

@@ -1,21 +1,20 @@
 """The panel for one's own shop: upload a file or edit the tables, then solve and download."""
 
 import base64
-import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import ipywidgets as widgets
 
-from fmskit.loaders.disk import decode
-from fmskit.loaders.loading import read_content
-from fmskit.loaders.sheets import Sheet, csv_sheet
+from fmskit.loaders.headings import column_names
+from fmskit.loaders.loading import FORMATS
+from fmskit.loaders.sources import How, Upload
 from fmskit.loaders.spreadsheets import csv_text, workbook_bytes
-from fmskit.loaders.tabular import read_tables
+from fmskit.loaders.table_sources import from_files
 from fmskit.loaders.template import example
-from fmskit.problem.errors import InputError
+from fmskit.problem.errors import InputError, speaking_to
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
 from fmskit.saving import file_content
@@ -23,14 +22,17 @@ from fmskit.solving.variants import variant
 from fmskit.widgets import controls
 from fmskit.widgets.explorer import solved
 from fmskit.widgets.panel import Panel, Request, View
-from fmskit.widgets.upload import LIMIT, UploadButton
+from fmskit.widgets.upload import UploadButton, read_upload
 
 _TABLES, _UPLOAD = "the tables below", "the uploaded file"
 _EDITED = ("operations", "travel")
-_NAMES = (
-    *("operations", "empty_travel", "travel", "settings", "tools", "track_points"),
-    *("track_segments", "recipes", "units", "hoists", "jobs"),
-)
+#: The boxes that say how to read, each with its hint.
+_HOW = {
+    "depot": "the load/unload station",
+    "columns": "job=Auftrag, time=Dauer",
+    "instance": "one of a file's many",
+    "encoding": "such as cp1250",
+}
 
 
 def own_shop(time_limit: float = 10) -> Panel:
@@ -51,24 +53,36 @@ def own_shop(time_limit: float = 10) -> Panel:
         "source": widgets.Dropdown(options=[_TABLES, _UPLOAD], description="Solve"),
         **editors,
     }
+    how = {
+        key: widgets.Text(description=key.title(), placeholder=hint, continuous_update=False)
+        for key, hint in _HOW.items()
+    }
+    how["format"] = widgets.Dropdown(
+        options=[("by content", ""), *zip(FORMATS, FORMATS, strict=True)], description="Format"
+    )
+    inputs |= how
     desk = _Desk(inputs)
 
     def draw(request: Request) -> View:
         values = request.values
         fleet = {} if values["vehicles"] == controls.AS_GIVEN else {"vehicles": values["vehicles"]}
-        problem, remarks = desk.problem(values)
+        problem, remarks = desk.problem(values), ""
         settings = fleet | controls.buffer_setting(values["buffer"])
         if settings and not isinstance(problem, Shop):
-            remarks.append("A hoist line has no AGVs or buffers, so those two sliders do nothing.")
+            remarks = "A hoist line has no AGVs or buffers, so those two sliders do nothing."
             settings = {}
         problem = variant(problem, speed=values["speed"], **settings)
-        return solved(problem, request, time_limit, " ".join(remarks), _downloads)
+        return solved(problem, request, time_limit, remarks, _downloads)
 
     panel = Panel(inputs, draw)
     template = _link(
         "Download the template", "shop.xlsx", workbook_bytes(example().tables()), "jupyter-button"
     )
-    panel.children = [widgets.HBox([widgets.HTML(template), desk.undo]), *panel.children]
+    row, *results = panel.children
+    row.children = [control for key, control in inputs.items() if key not in how]
+    boxes = widgets.Box([*how.values()], layout={"flex_flow": "row wrap"})
+    folded = widgets.Accordion([boxes], titles=["How to read the file"])
+    panel.children = [widgets.HBox([widgets.HTML(template), desk.undo]), row, folded, *results]
     return panel
 
 
@@ -89,14 +103,20 @@ class _Desk:
         self.undo = widgets.Button(description="Undo the upload", disabled=True)
         self.undo.on_click(lambda _: self._fill(self.earlier.pop(), _TABLES))
         inputs["upload"].observe(self._follow, "value")
+        for key in (*_HOW, "format"):
+            inputs[key].observe(self._read_again, "value")
         for key in _EDITED:
             inputs[key].observe(lambda _: setattr(inputs["source"], "value", _TABLES), "value")
+
+    def _read_again(self, change: object) -> None:
+        if self.inputs["source"].value == _UPLOAD:
+            self._follow(change)
 
     def _follow(self, _: object) -> None:
         values = {key: control.value for key, control in self.inputs.items()}
         texts = typed = self.others | {key: values[key] for key in _EDITED}
         with suppress(InputError):  # the panel shows it
-            problem = self.problem(values | {"source": _UPLOAD})[0]
+            problem = self.problem(values | {"source": _UPLOAD})
             if isinstance(problem, Shop):
                 self.earlier.append(typed)
                 texts = _texts(problem)
@@ -108,51 +128,19 @@ class _Desk:
             self.inputs[key].value = texts[key]
         self.inputs["source"].value, self.undo.disabled = source, not self.earlier
 
-    def problem(self, values: Mapping[str, Any]) -> tuple[Problem, list[str]]:
-        """What the controls ask for, and the reader's remarks on it."""
+    def problem(self, values: Mapping[str, Any]) -> Problem:
+        """What the controls ask for. The reader's warnings are among its notes."""
         texts = self.others | {key: values[key] for key in _EDITED}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
+        typed = {
+            key: Upload(f"{key}.csv", text.encode()) for key, text in texts.items() if text.strip()
+        }
+        with warnings.catch_warnings(), speaking_to("widget"):
+            warnings.simplefilter("ignore", UserWarning)
+            given: dict[str, Any] = {key: values[key].strip() or None for key in (*_HOW, "format")}
             if values["source"] == _UPLOAD:
-                problem = _uploaded(values["upload"], texts)
-            else:
-                problem = read_tables(_sheets(texts), "the tables", "my shop")
-        return problem, [f"{one.message}." for one in caught if one.category is UserWarning]
-
-
-def _sheets(texts: Mapping[str, str]) -> dict[str, Sheet]:
-    return {key: csv_sheet(text, f"{key}.csv") for key, text in texts.items()}
-
-
-def _uploaded(files: Sequence[Mapping[str, Any]], typed: Mapping[str, str]) -> Problem:
-    """A CSV file is known by its name. The editors supply a shop's tables that are missing."""
-    if not files:
-        raise InputError("no file has been uploaded yet; press 'Upload files'")
-    if (size := sum(file["size"] for file in files)) > LIMIT:
-        raise InputError(
-            f"the upload has {size / 1e6:.1f} MB, and this panel takes {LIMIT / 1e6:.0f}; drag the "
-            "file into JupyterLab's list of files, and read it with fmskit.load"
-        )
-    if len(files) == 1 and not files[0]["name"].lower().endswith(".csv"):
-        return read_content(bytes(files[0]["content"]), files[0]["name"])
-    sheets: dict[str, Sheet] = {}
-    for file in files:
-        name = file["name"]
-        key = next(
-            (key for key in _NAMES if key in re.sub(r"[ -]", "_", name.lower())), "operations"
-        )
-        if key in sheets:
-            raise InputError(
-                f"{sheets[key].name} and {name} both look like the table '{key}'; upload one "
-                f"instance file, or CSV files whose names contain {', '.join(_NAMES)}"
-            )
-        sheets[key] = csv_sheet(decode(bytes(file["content"]), name)[0], name)
-    if "jobs" in sheets and "recipes" not in sheets:  # a shop's operations, by another name
-        sheets.setdefault("operations", sheets.pop("jobs"))
-    wanted = () if "recipes" in sheets else _EDITED[: 2 - ("track_points" in sheets)]
-    return read_tables(
-        _sheets({key: typed[key] for key in wanted}) | sheets, "the upload", "my shop"
-    )
+                how = How(**given | {"columns": column_names(values["columns"])})
+                return read_upload(values["upload"], typed, how)
+            return from_files(typed, "the tables", "my shop", How(depot=given["depot"]))
 
 
 def _link(label: str, name: str, content: str | bytes, look: str = "") -> str:

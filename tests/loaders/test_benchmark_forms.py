@@ -53,7 +53,7 @@ def test_decimal_travel_times(read):
 
 def test_a_file_that_fits_two_forms_asks_for_one(read):
     text = "1 2\n1 1 2 5\n"
-    with pytest.raises(fmskit.InputError, match="fjsplib, jsplib alike; choose one with --format"):
+    with pytest.raises(fmskit.InputError, match="fjsplib, jsplib alike; choose one with format="):
         read(text)
     assert routes(read(text, format="fjsplib")) == [[[("M2", 5)]]]
     assert routes(read(text, format="jsplib")) == [[[("M1", 1)], [("M2", 5)]]]

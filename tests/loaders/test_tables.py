@@ -111,11 +111,10 @@ def test_code_pages(read):
         ),
         (OPERATIONS.replace("12.5", ""), TRAVEL, "line 3, time: is empty"),
         (OPERATIONS.replace("12.5", "-1"), TRAVEL, "line 3, time: the time -1 is negative"),
-        (OPERATIONS.replace("Shaft,3", "Shaft,4"), TRAVEL, "Shaft has a step 4 but no step 3"),
         (OPERATIONS.replace("Shaft", ""), TRAVEL, "is a new job's name missing"),
         (OPERATIONS.replace("Shaft,3", "shaft,3"), TRAVEL, "line 10: is 'shaft' the job 'Shaft'"),
         (OPERATIONS + "Shaft,3,Mill,2\n", TRAVEL, "line 11: this step lists Mill twice"),
-        (OPERATIONS.replace("time", "duration"), TRAVEL, "has no column 'time'"),
+        (OPERATIONS.replace("time", "Dauer"), TRAVEL, "has no column 'time'"),
         (OPERATIONS.replace("machine", "machin"), TRAVEL, "did you mean 'machine'"),
         (OPERATIONS, TRAVEL.replace("2.5", ""), "travel.csv line 3, from Saw to Mill: is empty"),
         (

@@ -1,6 +1,7 @@
 import datetime
 import threading
 from itertools import product
+from pathlib import Path
 
 import ipywidgets
 import pytest
@@ -144,3 +145,15 @@ def test_one_csv_file_or_three_or_too_much(tmp_path):
     assert "V3" in view.figure.layout.yaxis.ticktext
     large = [{"name": "big.json", "size": 12_000_000, "content": b""}]
     assert "12.0 MB" in after(panel, upload=large).status
+
+
+def test_a_refusal_names_the_box_that_mends_it(tmp_path):
+    panel, faults = widgets.own_shop(), Path(__file__).parents[1] / "data" / "faults"
+    view = after(panel, upload=upload_of(faults / "many-instances" / "set.txt"))
+    assert "one, two; choose one with the box 'Instance'" in view.status
+    assert after(panel, instance="one").status.startswith("Makespan 8: optimal")
+    view = after(panel, instance="", upload=upload_of(*(faults / "fjs-plus-layout").iterdir()))
+    assert view.status.startswith("Makespan 11") and "2 machines, 2 vehicles" in view.status
+    assert "the slider 'AGVs'" in view.note
+    view = after(panel, upload=upload_of(faults / "table-without-travel" / "operations.csv"))
+    assert view.status.startswith("Makespan 8") and "without transport" in view.note

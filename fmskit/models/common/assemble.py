@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from fmskit.problem.display import reading_note
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Task, ToolLoad, Trip
@@ -19,12 +20,13 @@ def assemble(problem: Problem, tasks: Iterable[Task], loaded: Iterable[Trip]) ->
     ordered = tuple(sorted(tasks, key=lambda task: (position[task.job], task.step)))
     trips = sorted(loaded, key=lambda trip: chronological(trip.start, trip.end))
     moves = _with_empty_trips(problem, trips)
+    about = problem.label, reading_note(problem)
     if isinstance(problem, HoistLine):
-        return Schedule(ordered, moves, max(task.start for task in ordered), (), problem.label)
+        return Schedule(ordered, moves, max(task.start for task in ordered), (), *about)
     ends = [task.end for task in ordered]
     if problem.return_trip == "counted":
         ends += [trip.end for trip in trips]
-    return Schedule(ordered, moves, max(ends), _fewest_copies(problem, ordered), problem.label)
+    return Schedule(ordered, moves, max(ends), _fewest_copies(problem, ordered), *about)
 
 
 def homes(problem: Problem) -> dict[str, str]:

@@ -49,9 +49,11 @@ class Network:
         """The second event comes at least so long after the first."""
         self.gaps.append((first, second, gap))
 
-    def between(self, first: Event, second: Event, least: Time, most: Time) -> None:
-        """The same with an upper limit."""
-        self.gaps += [(first, second, least), (second, first, -most)]
+    def between(self, first: Event, second: Event, least: Time, most: Time | None) -> None:
+        """The same with an upper limit, if there is one."""
+        self.after(first, second, least)
+        if most is not None:
+            self.after(second, first, -most)
 
     def share(self, spans: Iterable[Span], room: int | None) -> None:
         """Let the spans follow one another on the same places of a resource as before."""

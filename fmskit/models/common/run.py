@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from fmskit.problem.checker import checked
+from fmskit.problem.display import reading_note
 from fmskit.problem.result import Problem, Result, Status
 from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import Time
@@ -123,6 +124,7 @@ class Run:
                 status = "infeasible" if self._infeasible else "unknown"
             is_open = status in ("feasible", "unknown")
             notes = [self._note, *(self.setbacks.values() if is_open else ())]
+            notes.append(reading_note(self.problem))
             return Result(
                 problem=self.problem,
                 method=self.method,

@@ -74,7 +74,7 @@ def _windows(model: pyo.ConcreteModel, transfers: list[Transfer]) -> None:
         if t.is_last:
             model.rules.add(model.Ts[n] <= model.MK)
         else:
-            model.rules.add((float(least), model.lift[n + 1] - model.Ts[n], float(most)))
+            model.rules.add((float(least), model.lift[n + 1] - model.Ts[n], most and float(most)))
 
 
 def _units_hold_one_job(

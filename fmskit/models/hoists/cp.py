@@ -70,7 +70,9 @@ class LineModel:
             )
             if not t.is_last:
                 stay = self.lift[self.transfers[t.number + 1]] - self.drop[t]
-                self.model.add_linear_constraint(stay, *map(self.ticks, t.stage.time))
+                least, most = t.stage.time
+                longest = cp_model.INT_MAX if most is None else self.ticks(most)
+                self.model.add_linear_constraint(stay, self.ticks(least), longest)
 
     def units_hold_one_job(self) -> None:
         """A unit is taken from the lift towards it until the drop away from it (9, 10)."""

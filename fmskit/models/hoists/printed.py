@@ -24,9 +24,8 @@ def build_printed(line: HoistLine) -> pyo.ConcreteModel:
     horizon = float(shared.horizon(line, transfers))
     model.big_m, model.big_count = 2 * horizon, len(transfers) + 1
     model.Ts, model.Tf = pyo.Var(tasks, bounds=(0, horizon)), pyo.Var(tasks, bounds=(0, horizon))
-    model.t = pyo.Var(
-        tasks, bounds={t.number: tuple(map(float, t.stage.time)) for t in transfers}
-    )  # 5
+    stays = {t.number: (horizon if x is None else x for x in t.stage.time) for t in transfers}
+    model.t = pyo.Var(tasks, bounds={n: tuple(map(float, s)) for n, s in stays.items()})  # 5
     model.loaded = pyo.Var(
         tasks, bounds={t.number: tuple(map(float, t.stage.transfer)) for t in transfers}
     )  # 8

@@ -36,10 +36,12 @@ def check_line(line: HoistLine, schedule: Schedule) -> Iterator[Violation]:
     yield from common.stated_makespan(schedule, arrivals)
 
 
-def _outside(lasts: Time, window: tuple[Time, Time]) -> str:
-    if window[0] <= lasts <= window[1]:
+def _outside(lasts: Time, window: tuple[Time, Time | None]) -> str:
+    least, most = window
+    if least <= lasts and (most is None or lasts <= most):
         return ""
-    return f"lasts {show(lasts)}, outside its window of {show(window[0])} to {show(window[1])}"
+    upwards = "or more" if most is None else f"to {show(most)}"
+    return f"lasts {show(lasts)}, outside its window of {show(least)} {upwards}"
 
 
 def _stay(stage: Stage, task: Task) -> Iterator[Violation]:

@@ -1,0 +1,79 @@
+"""A hoist line from its tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fmskit.loaders.columns import NO_LIMIT, Record, clock_of, named_records, records, settings
+from fmskit.loaders.notes import note
+from fmskit.loaders.sheets import Sheet
+from fmskit.loaders.steps import steps_by_owner
+from fmskit.problem.errors import InputError
+from fmskit.problem.frames import LINE_SETTINGS, RECIPE_COLUMNS
+from fmskit.problem.line_data import (
+    Hoist,
+    LineJob,
+    OpenWindow,
+    Stage,
+    Window,
+    valid_stay,
+    valid_window,
+)
+
+LINE_SHEETS = ("recipes", "jobs", "units", "hoists", "settings")
+
+
+def line_keys(sheets: Mapping[str, Sheet], where: str) -> dict[str, Any]:
+    """The arguments of the ``HoistLine`` that the sheets describe."""
+    given = settings(sheets["settings"], LINE_SETTINGS)
+    clock = clock_of(given)
+    units = {
+        name: row.number("position")
+        for name, row in named_records(sheets["units"], ("unit", "position")).items()
+    }
+
+    def unit(row: Record, key: str) -> str:
+        return row.one_of(key, units, sheets["units"].name)
+
+    def stage(rows: list[Record]) -> Stage:
+        windows = [*map(_windows, rows)]
+        for row, pair in zip(rows, windows, strict=True):
+            if pair != windows[0]:
+                raise InputError(
+                    f"{row.where('min_time')}: parallel units of one step must have the same "
+                    "windows"
+                )
+        return Stage(tuple(unit(row, "unit") for row in rows), *windows[0])
+
+    steps = steps_by_owner(records(sheets["recipes"], RECIPE_COLUMNS, clock=clock), "recipe")
+    hoists = named_records(sheets["hoists"], ("hoist", "first_unit", "last_unit", "home"))
+    jobs = named_records(sheets["jobs"], ("job", "recipe"))
+    for key in ("start", "empty_pace"):
+        if key not in given:
+            raise InputError(f"{sheets['settings'].name}: has no value for '{key}'; add it")
+    recipes = {name: tuple(map(stage, rows)) for name, rows in steps.items()}
+    return {key: row.text(key) for key, row in given.items()} | {
+        "units": units,
+        "start": unit(given["start"], "start"),
+        "empty_pace": given["empty_pace"].time("empty_pace"),
+        "hoists": [
+            Hoist(k, (unit(r, "first_unit"), unit(r, "last_unit")), unit(r, "home"))
+            for k, r in hoists.items()
+        ],
+        "recipes": recipes,
+        "time_unit": clock.settle(where),
+        "jobs": [
+            LineJob(k, row.one_of("recipe", steps, sheets["recipes"].name))
+            for k, row in jobs.items()
+        ],
+    }
+
+
+def _windows(row: Record) -> tuple[OpenWindow, Window]:
+    least, longest = row.time("min_time"), row.text("max_time").lower()
+    if not longest:
+        note(f"{row.where('max_time')}: an empty max_time is taken as no limit", "empty max_time")
+    stay = least, None if longest in NO_LIMIT else row.time("max_time")
+    transfer = row.time("min_transfer"), row.time("max_transfer")
+    return valid_stay(stay, row.where("min_time")), valid_window(
+        transfer, row.where("min_transfer")
+    )
