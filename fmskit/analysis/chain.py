@@ -16,9 +16,12 @@ _WORDS = {
     "processing": "processing",
     "loaded trip": "loaded trips",
     "empty trip": "empty trips",
+    "setup": "setups",
+    "release": "waiting for a release",
     "blocking": "blocking",
     "waiting": "waiting",
 }
+_WORK_BEFORE = {"end": "processing", "drop": "loaded trip", "pick": "empty trip", "start": "setup"}
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,9 @@ def _links(
 ) -> Iterator[Link]:
     """What must take place before an event, and any waiting beside it."""
     place = record.machine if isinstance(record, Task) else record.vehicle or record.destination
-    work = {"end": "processing", "drop": "loaded trip", "pick": "empty trip"}.get(event, "")
+    if event == "release" and isinstance(problem, Shop):
+        place = problem.depot
+    work = _WORK_BEFORE.get(event, event)
     parts = [(work, gap), ("blocking" if event == "leave" else "waiting", end - start - gap)]
     # A vehicle leaves just in time for its pick-up.
     for kind, length in parts[:: -1 if event == "pick" and isinstance(problem, Shop) else 1]:

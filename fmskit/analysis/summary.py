@@ -1,18 +1,21 @@
 """Where a schedule's time goes: for each machine, vehicle, job and buffer."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import accumulate
 
 from fmskit.analysis.chain import Link, critical_chain, in_words
 from fmskit.analysis.subject import valid
+from fmskit.models.common.changeovers import changeovers
+from fmskit.models.common.objectives import completions
 from fmskit.problem.display import NO_MATH
 from fmskit.problem.frames import Frame, records_frame
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
 from fmskit.problem.times import Time, plain
 
 Span = tuple[Time, Time]
@@ -31,9 +34,10 @@ class Summary:
     Attributes
     ----------
     machines, vehicles
-        Shares of the makespan: busy, blocked and idle; loaded, empty and idle.
+        Shares of the makespan: busy, blocked, any setup, and idle; loaded, empty and idle.
     jobs
-        ``flow time`` runs from time 0 to completion, and ``time inside`` from the first pick-up.
+        ``flow time`` runs from release to completion, and ``time inside`` from the first pick-up.
+        Where there are due dates, ``lateness`` is completion minus ``due``.
     work_in_process
         The number of jobs inside, from each time at which it changes.
     buffers
@@ -83,6 +87,9 @@ def summary(subject: Result | Problem, schedule: Schedule | None = None) -> Summ
     for task in schedule.tasks:
         work[task.machine, "busy"].append((task.start, task.end))
         work[task.machine, "blocked"].append((task.end, task.leave))
+    states = ["busy", "blocked", *["setup"] * bool(isinstance(problem, Shop) and problem.setups)]
+    for one, _, time in changeovers(problem, schedule):
+        work[one.machine, "setup"].append((one.leave, one.leave + time))
     if isinstance(problem, HoistLine):
         machines = [unit for unit in problem.track if unit not in problem.roomy_units]
     else:
@@ -90,13 +97,12 @@ def summary(subject: Result | Problem, schedule: Schedule | None = None) -> Summ
     driving: dict[tuple[str | None, str], list[Span]] = defaultdict(list)
     for trip in schedule.moves:
         driving[trip.vehicle, "loaded" if trip.job else "empty"].append((trip.start, trip.end))
-    times = {job: (enters, done, done - enters) for job, (enters, done) in inside.items()}
     return Summary(
         problem.label,
-        _shares(work, "machine", machines, ("busy", "blocked"), schedule.makespan),
+        _shares(work, "machine", machines, states, schedule.makespan),
         _shares(driving, "vehicle", problem.fleet, ("loaded", "empty"), schedule.makespan),
         _peaks(schedule, [] if isinstance(problem, HoistLine) else machines),
-        _frame(times, "job", ["enters", "flow time", "time inside"]),
+        _jobs(problem, inside),
         Frame([(plain(t), n) for t, n in _levels(inside.values())], columns=["time", "jobs"]),
         records_frame(Link, chain),
         in_words(chain),
@@ -107,12 +113,24 @@ def _frame(rows: Mapping[str, Iterable[Time]], index: str, columns: list[str]) -
     return Frame([[*map(plain, row)] for row in rows.values()], [*rows], columns).rename_axis(index)
 
 
+def _jobs(problem: Problem, inside: Mapping[str, Span]) -> Frame:
+    orders = problem.jobs if isinstance(problem, Shop) else ()
+    releases = {job.name: job.release for job in orders}
+    times = {
+        j: (enters, done - releases.get(j, 0), done - enters)
+        for j, (enters, done) in inside.items()
+    }
+    frame = _frame(times, "job", ["enters", "flow time", "time inside"])
+    dated = {j.name: (j.due, inside[j.name][1] - j.due) for j in orders if j.due is not None}
+    return frame.join(_frame(dated, "job", ["due", "lateness"])) if dated else frame
+
+
 def _times_inside(problem: Problem, schedule: Schedule) -> dict[str, Span]:
     entered = {trip.job: trip.start for trip in schedule.moves if trip.step == 1}
-    is_line = isinstance(problem, HoistLine)
-    done = {task.job: task.start if is_line else task.end for task in schedule.tasks}
-    if not isinstance(problem, HoistLine) and problem.return_trip == "counted":
-        done = {t.job: t.end for t in schedule.moves if t.job and t.destination == problem.depot}
+    if isinstance(problem, Shop):
+        done = completions(problem, schedule)
+    else:
+        done = {task.job: task.start for task in schedule.tasks}
     return {job.name: (entered[job.name], done[job.name]) for job in problem.jobs}
 
 
@@ -120,7 +138,7 @@ def _shares(
     spans: Mapping[tuple[str | None, str], list[Span]],
     index: str,
     names: Iterable[str],
-    states: tuple[str, str],
+    states: Sequence[str],
     makespan: Time,
 ) -> Frame:
     rows = {}

@@ -73,7 +73,9 @@ def build_parser() -> ArgumentParser:
     template.add_argument(
         "target", nargs="?", default=".", help="a folder, or one .xlsx or .json file"
     )
-    template.add_argument("--kind", choices=("shop", "track", "hoist_line"), default="shop")
+    template.add_argument(
+        "--kind", choices=("shop", "track", "orders", "hoist_line"), default="shop"
+    )
 
     handouts = command("handouts", course.handouts)
     handouts.add_argument(

@@ -41,11 +41,19 @@ class Verdict:
 
 def exercises() -> dict[str, Callable[..., str]]:
     """Every check by its exercise's name. A check gives a remark, or raises ``WrongError``."""
-    from fmskit.course.exercises import basics, hoisting, practice, sequencing, thesis, tooling
+    from fmskit.course.exercises import (
+        basics,
+        hoisting,
+        practice,
+        punctuality,
+        sequencing,
+        thesis,
+        tooling,
+    )
 
     return {
         name.removeprefix("exercise_"): check
-        for module in (basics, thesis, sequencing, tooling, hoisting, practice)
+        for module in (basics, thesis, sequencing, tooling, hoisting, practice, punctuality)
         for name, check in vars(module).items()
         if name.startswith("exercise_")
     }

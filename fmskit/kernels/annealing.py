@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.kernels.arrays import Arrays, Ints, ints
+from fmskit.kernels.arrays import LATEST, Arrays, Ints, ints
 from fmskit.kernels.blocked_flow import DEADLOCK, run_with_blocking
 from fmskit.kernels.changes import change, swap_vehicles
 from fmskit.kernels.dice import another, below, tolerance
@@ -32,7 +32,7 @@ _LEAST_STRIDE, _SLOTS_PER_STRIDE = 6, 40
 _LONGEST_TRIAL = 1000
 #: One trial in so many has two vehicles exchange all their trips up to there.
 _RELABELLING = 20
-_TAPED_PER_STEP = 24
+_TAPED_PER_STEP = 26
 
 
 class Desk(NamedTuple):
@@ -103,12 +103,14 @@ def _try_out(
 ) -> tuple[int, int, int]:
     """A trial's makespan and effort, and how far its order differs from the surveyed one."""
     state, no_tape = pointer(desk.state), Tape(False, pointer(desk.tape))
-    mark, position = (touched + desk.stride - 1) // desk.stride, low
+    mark, position, longest = (touched + desk.stride - 1) // desk.stride, low, _LONGEST_TRIAL
+    if shop.goal != LATEST:  # a sum is known only at the end
+        mark, longest = len(desk.rest) - 1, len(shop.job)
     while True:
         end, rest = min(mark * desk.stride, len(shop.job)), pointer(desk.rest[mark])
         position, changed = _advance(shop, at, trial, state, no_tape, position, end)
         touched, differs = max(touched, changed, end), 0
-        if position == DEADLOCK or position > low + _LONGEST_TRIAL + 2 * desk.stride:
+        if position == DEADLOCK or position > low + longest + 2 * desk.stride:
             return DEADLOCK, 0, touched
         for slot in range(at.place, at.size):
             differs |= state[slot] ^ rest[slot]

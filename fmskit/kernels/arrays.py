@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
-UNLIMITED = -1
+UNLIMITED, NEVER_DUE = -1, 1 << 56
+#: What is minimised: the greatest lateness, or the weighted sum or number of those above 0.
+LATEST, TIME_LATE, NUMBER_LATE = range(3)
+#: The families of jobs that no setup names, and of operations that take no time.
+NO_FAMILY, INSTANT = range(2)
 
 
 class Arrays(NamedTuple):
@@ -26,6 +30,14 @@ class Arrays(NamedTuple):
     output_room: int
     most_inside: int
     pickup_at_once: bool
+    goal: int
+    release: Ints  # these four are of each job
+    due: Ints
+    weight: Ints
+    family: Ints
+    has_setups: bool
+    setup_table: Ints  # of each station
+    setups: Ints  # by table, family and next family
 
 
 def ints(values: object) -> Ints:

@@ -4,10 +4,10 @@ Where a full buffer is in the way, a trip that makes room is drawn forward in th
 """
 
 from fmskit.kernels.arrays import UNLIMITED, Arrays
-from fmskit.kernels.floor_state import EFFORT, MAKESPAN, NOBODY, Slots, Tape, later_of, same_as
-from fmskit.kernels.free_flow import drive, fetch, finish
+from fmskit.kernels.floor_state import EFFORT, NOBODY, Slots, Tape, later_of, same_as
+from fmskit.kernels.free_flow import complete, drive, fetch, set_up, setup_before
 from fmskit.kernels.jit import Pointer, helper, inlined
-from fmskit.kernels.lookups import first_step, job_of, loaded_time
+from fmskit.kernels.lookups import family_of, first_step, job_of, loaded_time, setup_time
 from fmskit.kernels.plans import Plan, shift, stays
 
 DEADLOCK = -1
@@ -29,8 +29,7 @@ def _exit(shop: Arrays, at: Slots, state: Pointer, tape: Tape, job: int) -> None
     if shop.most_inside != UNLIMITED:
         same_as(state, tape, at.exits + state[at.exited] % shop.most_inside, at.job_ready + job, 0)
     state[at.exited] += 1
-    state[at.step + job] = NOBODY
-    finish(shop, at, state, tape, job)
+    state[at.step + job], state[at.place + job] = NOBODY, 0
 
 
 @inlined
@@ -72,10 +71,13 @@ def _serve(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, stat
             state[at.last_in_queue + station] = NOBODY
         state[at.behind + job], state[at.holder + station] = _NOT_QUEUING, job
         ready, step, end = at.job_ready + job, state[at.step + job], first_step(shop, job + 1)
-        later_of(state, tape, ready, ready, 0, at.machine_free + station, 0)
+        setup = set_up(shop, at, plan, state, step)
+        later_of(state, tape, ready, ready, 0, at.machine_free + station, setup)
         _note(state, tape, at.starts + station * shop.input_room, shop.input_room, ready)
         while step < end and plan.station[step] == station:  # it stays for all of these
             time = plan.time[step]
+            if shop.has_setups and step != state[at.step + job]:
+                same_as(state, tape, ready, ready, set_up(shop, at, plan, state, step))
             if tape.runs:
                 plan.starts[step], plan.leaves[step] = state[ready], state[ready] + time
             same_as(state, tape, ready, ready, time)
@@ -83,7 +85,7 @@ def _serve(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, stat
             state[at.step + job] = step
             step += 1
         if step == end or not (plan.station[step] or shop.returns_count):
-            later_of(state, tape, MAKESPAN, MAKESPAN, 0, ready, 0)
+            complete(shop, at, state, tape, job)
         if step == end:
             _vacate(at, plan, state, tape, station)
             _exit(shop, at, state, tape, job)
@@ -111,7 +113,15 @@ def _await_room(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape,
     state[at.entered] += step == first_step(shop, job)
     if station and room == 0:
         _clear(shop, at, plan, state, tape, station)
-        later_of(state, tape, ready, ready, 0, at.machine_free + station, -trip)
+        later_of(
+            state,
+            tape,
+            ready,
+            ready,
+            0,
+            at.machine_free + station,
+            setup_before(shop, at, plan, state, step) - trip,
+        )
     elif station and room != UNLIMITED:
         made_room = at.starts + (station + 1) * room - state[at.queuing + station] - 1
         later_of(state, tape, ready, ready, 0, made_room, -trip)
@@ -133,6 +143,8 @@ def _deliver(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, st
     job, station = job_of(shop, step), plan.station[step]
     drive(shop, at, plan, state, tape, step)
     if not station:
+        if shop.returns_count:
+            complete(shop, at, state, tape, job)
         _exit(shop, at, state, tape, job)
         return
     if state[at.queuing + station]:
@@ -166,6 +178,16 @@ def _make_trip(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, 
         _serve(shop, at, plan, state, tape, station)
 
 
+@inlined
+def _must_wait_in_between(shop: Arrays, plan: Plan, step: int) -> bool:
+    """A part that stays for a setup goes to the input buffer, where no room is kept for it."""
+    one, then = (
+        family_of(shop, step - 1, plan.time[step - 1]),
+        family_of(shop, step, plan.time[step]),
+    )
+    return shop.input_room != UNLIMITED and setup_time(shop, plan.station[step], one, then) > 0
+
+
 @helper
 def run_with_blocking(
     shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, position: int, end: int
@@ -187,5 +209,7 @@ def run_with_blocking(
                 held_up, changed = held_up + 1, max(changed, found + 1)
                 continue
             _make_trip(shop, at, plan, state, tape, step)
+        elif shop.has_setups and _must_wait_in_between(shop, plan, step):
+            return DEADLOCK, changed
         position, held_up = position + 1, max(held_up - 1, 0)
     return position, changed

@@ -12,7 +12,8 @@ from fmskit.kernels.jit import Pointer, helper, inlined
 
 NOBODY = -1
 NO_WAY = -(1 << 60)
-#: The first slots. Effort is the time spent on operations, and twice that spent on driving.
+#: The first slots. The makespan stands for any goal; only the greatest lateness has a tape.
+#: Effort is the time spent on operations, and twice that spent on driving and setups.
 MAKESPAN, EFFORT, _FIRST_FREE = range(3)
 TAPE_WIDTH = 5
 
@@ -35,6 +36,7 @@ class Slots(NamedTuple):
     exits: int  # the latest few from the shop
     place: int  # of each job. Here the times end
     stands: int  # of each vehicle
+    set_up_for: int  # the family, for each machine of a shop with setups
     holder: int  # the job on each machine. Only shops that can block have this and what follows
     step: int  # that each job was last delivered to
     behind: int  # each job in its queue
@@ -52,6 +54,7 @@ def slots_of(shop: Arrays, blocks: bool) -> Slots:
     jobs, stations = len(shop.first) - 1, len(shop.empty)
     rooms = stations * max(shop.input_room, 0), stations * max(shop.output_room, 0)
     sizes = [jobs, stations, shop.vehicles, *rooms, max(shop.most_inside, 0), jobs, shop.vehicles]
+    sizes.append(stations * shop.has_setups)
     sizes += [size * blocks for size in (stations, jobs, jobs, *[stations] * 4, 1, 1)]
     return Slots(*(_FIRST_FREE + sum(sizes[:group]) for group in range(len(sizes) + 1)))
 
@@ -61,6 +64,8 @@ def reset(shop: Arrays, at: Slots, state: Pointer) -> None:
     """The shop at time 0."""
     for slot in range(at.size):
         state[slot] = NOBODY if at.holder <= slot < at.queuing else 0
+    for job in range(len(shop.release)):
+        state[at.job_ready + job] = shop.release[job]
     for vehicle in range(shop.vehicles):
         state[at.stands + vehicle] = shop.home
 

@@ -1,9 +1,17 @@
 """Carrying out a step of a plan where parts can wait anywhere."""
 
-from fmskit.kernels.arrays import Arrays
+from fmskit.kernels.arrays import LATEST, Arrays
 from fmskit.kernels.floor_state import EFFORT, MAKESPAN, Slots, Tape, later_of, same_as
 from fmskit.kernels.jit import Pointer, inlined
-from fmskit.kernels.lookups import empty_time, first_step, job_of, loaded_time
+from fmskit.kernels.lookups import (
+    empty_time,
+    family_of,
+    first_step,
+    job_of,
+    loaded_time,
+    penalty,
+    setup_time,
+)
 from fmskit.kernels.plans import ANY, Plan
 
 
@@ -41,11 +49,31 @@ def drive(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, step:
 
 
 @inlined
-def finish(shop: Arrays, at: Slots, state: Pointer, tape: Tape, job: int) -> None:
-    """Count the job's end, and forget where it was, so that more states compare equal."""
-    if state[at.place + job] or shop.returns_count:
-        later_of(state, tape, MAKESPAN, MAKESPAN, 0, at.job_ready + job, 0)
-    state[at.place + job] = 0
+def complete(shop: Arrays, at: Slots, state: Pointer, tape: Tape, job: int) -> None:
+    """Count the job's completion towards the goal."""
+    if shop.goal == LATEST:
+        later_of(state, tape, MAKESPAN, MAKESPAN, 0, at.job_ready + job, -shop.due[job])
+    else:
+        state[MAKESPAN] += penalty(shop, job, state[at.job_ready + job])
+
+
+@inlined
+def setup_before(shop: Arrays, at: Slots, plan: Plan, state: Pointer, step: int) -> int:
+    """The setup that a step's machine needs for it."""
+    if not shop.has_setups:
+        return 0
+    station, family = plan.station[step], family_of(shop, step, plan.time[step])
+    return setup_time(shop, station, state[at.set_up_for + station], family)
+
+
+@inlined
+def set_up(shop: Arrays, at: Slots, plan: Plan, state: Pointer, step: int) -> int:
+    """The same, and the machine is then set up."""
+    time = setup_before(shop, at, plan, state, step)
+    if shop.has_setups:
+        state[at.set_up_for + plan.station[step]] = family_of(shop, step, plan.time[step])
+        state[EFFORT] += 2 * time
+    return time
 
 
 @inlined
@@ -54,16 +82,19 @@ def run_freely(shop: Arrays, at: Slots, plan: Plan, state: Pointer, tape: Tape, 
     job, station = job_of(shop, step), plan.station[step]
     ready, time = at.job_ready + job, plan.time[step]
     if not station and not shop.returns_count:
-        later_of(state, tape, MAKESPAN, MAKESPAN, 0, ready, 0)
+        complete(shop, at, state, tape, job)
     if state[at.place + job] != station:
         if shop.vehicles:
             fetch(shop, at, plan, state, tape, step)
         drive(shop, at, plan, state, tape, step)
     state[EFFORT] += time
     if time:
-        later_of(state, tape, ready, ready, time, at.machine_free + station, time)
+        setup = set_up(shop, at, plan, state, step)
+        later_of(state, tape, ready, ready, time, at.machine_free + station, setup + time)
         same_as(state, tape, at.machine_free + station, ready, 0)
     if tape.runs:
         plan.starts[step], plan.leaves[step] = state[ready] - time, state[ready]
     if step + 1 == first_step(shop, job + 1):
-        finish(shop, at, state, tape, job)
+        if station or shop.returns_count:
+            complete(shop, at, state, tape, job)
+        state[at.place + job] = 0  # so that more states compare equal

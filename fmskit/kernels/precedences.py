@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fmskit.kernels.arrays import UNLIMITED, Arrays
 from fmskit.kernels.jit import Pointer, helper, inlined
-from fmskit.kernels.lookups import empty_time
+from fmskit.kernels.lookups import empty_time, family_of, setup_time
 
 NO_NODE, NO_WAY = -1, -(1 << 60)
 #: The kinds of arcs, of which a node has at most one each way. The first three have rings.
@@ -24,7 +24,7 @@ NEXT = 2 * TAIL
 PREVIOUS = NEXT + RINGS
 _FACTS = PREVIOUS + RINGS
 STEP, OPTION, ORIGIN, STATION, TRIP, TIME, QUEUED = range(_FACTS, _FACTS + 7)
-#: The way to the makespan from a node's own time, and from its step's end: 0, or else NO_WAY.
+#: The way to the makespan from a node's own time, and from its step's end, or else NO_WAY.
 OWN_TAIL, END_TAIL, WIDTH = range(QUEUED + 1, QUEUED + 4)
 #: A node that is queued more often than this lies on a circle.
 _MOST_VISITS = 64
@@ -71,9 +71,14 @@ def arc_between(shop: Arrays, graph: Graph, kind: int, one: int, then: int) -> t
         return one + WIDTH * steps_from(shop, cell[one + STEP]), then, 0
     if kind == BUFFER:
         return one + WIDTH, then, -cell[one + TIME] - cell[then + TRIP]
+    setup = 0
+    if shop.has_setups:
+        before = family_of(shop, cell[one + STEP], cell[one + TIME])
+        after = family_of(shop, cell[then + STEP], cell[then + TIME])
+        setup = setup_time(shop, cell[then + STATION], before, after)
     if shop.pickup_at_once:
-        return one + WIDTH, then + WIDTH, cell[then + TIME]
-    return one + WIDTH, then, -cell[then + TRIP]
+        return one + WIDTH, then + WIDTH, setup + cell[then + TIME]
+    return one + WIDTH, then, setup - cell[then + TRIP]
 
 
 @inlined

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.kernels.arrays import Arrays, Ints
+from fmskit.kernels.arrays import LATEST, NEVER_DUE, NUMBER_LATE, Arrays, Ints
 from fmskit.kernels.dice import below, tolerance
-from fmskit.kernels.jit import compiled, helper, inlined, pointer
-from fmskit.kernels.lookups import first_step
+from fmskit.kernels.jit import Pointer, compiled, helper, inlined, pointer
+from fmskit.kernels.lookups import first_step, penalty
 from fmskit.kernels.precedences import (
     BUFFER,
+    END_TAIL,
     HEAD,
     KINDS,
     MACHINE,
@@ -85,6 +86,7 @@ def _redraw(shop: Arrays, graph: Graph, bench: Bench) -> int:
             cell[node + HEAD + 1 + 2 * kind] = cell[node + TAIL + 1 + 2 * kind] = NO_NODE
     for job in range(len(bench.is_out)):
         first, end = _nodes_of(shop, job)
+        cell[first + HEAD] = shop.release[job]
         for node in range(end - WIDTH, first - WIDTH, -WIDTH):
             length = cell[node + TRIP] + cell[node + TIME]
             if bench.is_out[job]:
@@ -146,6 +148,40 @@ def _choose_jobs(shop: Arrays, graph: Graph, bench: Bench, count: int) -> None:
 
 
 @inlined
+def _last_counted(shop: Arrays, cell: Pointer, job: int) -> tuple[int, int]:
+    """The node of the step that completes a job, and when it ends."""
+    node = _nodes_of(shop, job)[1] - WIDTH
+    if not shop.station[cell[node + STEP], 0] and not shop.returns_count:
+        node -= WIDTH
+    if shop.pickup_at_once:
+        return node, cell[node + WIDTH + HEAD]
+    return node, cell[node + HEAD] + cell[node + TRIP] + cell[node + TIME]
+
+
+@inlined
+def _aim(shop: Arrays, cell: Pointer, bench: Bench) -> None:
+    """Give each job its tail. For a sum, a job that stays in is to get no later than it is."""
+    for job in range(len(bench.is_out)):
+        node, done = _last_counted(shop, cell, job)
+        tail = -shop.due[job]
+        if shop.goal != LATEST:
+            is_lost = shop.goal == NUMBER_LATE and done > shop.due[job] and not bench.is_out[job]
+            date = shop.due[job] if bench.is_out[job] else max(shop.due[job], done)
+            tail = NEVER_DUE - (2 * done if is_lost else date)
+        cell[node + END_TAIL] = tail
+        if shop.pickup_at_once:
+            cell[node + WIDTH + OWN_TAIL] = tail
+
+
+@inlined
+def _total(shop: Arrays, cell: Pointer) -> int:
+    total = 0
+    for job in range(len(shop.due)):
+        total += penalty(shop, job, _last_counted(shop, cell, job)[1])
+    return total
+
+
+@inlined
 def _sort_by_time(graph: Graph, bench: Bench) -> None:
     """An insertion sort, since few nodes have moved."""
     nodes = pointer(bench.by_time)
@@ -192,14 +228,18 @@ def refit(
         _copy(cells, bench.trial)
         count = min(jobs, 2 + below(bench.seed, _MOST_OUT - 1)) if round_ else 0
         _choose_jobs(shop, graph, bench, count)
-        length = _redraw(shop, graph, bench)
+        _aim(shop, graph.cell, bench)
+        length, limit = (
+            _redraw(shop, graph, bench),
+            ceiling if shop.goal == LATEST else 2 * NEVER_DUE,
+        )
         for number in range(count):
             job = bench.taken[number]
-            fits = length != CIRCLE and reinsert(
-                shop, graph, bench.levels, job, ceiling, bench.seed
-            )
+            fits = length != CIRCLE and reinsert(shop, graph, bench.levels, job, limit, bench.seed)
             bench.is_out[job] = 0
             length = _redraw(shop, graph, bench) if fits else CIRCLE
+        if length != CIRCLE and shop.goal != LATEST:
+            length = _total(shop, graph.cell)
         if length != CIRCLE and length <= ceiling:
             makespan = length
             _copy(bench.trial, cells)

@@ -33,9 +33,15 @@ COLUMNS = {
     r"|secs?|mins?|hrs?|seconds|minutes|hours",
     "tool": rf"tool{_LABEL}|tool_type",
     "due": r"due(_?(date|time))?|deadline",
+    "release": r"(released?|ready|arrival)(_?(date|time|at))?|earliest_start",
+    "weight": r"(job|tardiness)_weight",
+    "family": r"((setup|part|product|job)_)?famil(y|ie)",
     "time_unit": r"(time_)?unit|uom",
 }
+#: Not every heading that is spelt like these is a slip: "height" is none.
+_EASILY_CONFUSED = {"time_unit", "release", "weight", "family", "setups"}
 SHEETS = {
+    "setups": r"(setup|changeover)(_?(time|matrix))?",
     "operations": r"job|op|routing|route|order",
     "travel": r"(travel|transport)(_?(time|matrix))?|from_to",
 }
@@ -120,7 +126,7 @@ def _pass_over(heading: object, missing: Collection[str], what: str, where: str)
     key, passed = key_of(heading), f"{where}: the {what} {brief(heading)} is not read"
     if REMARKS.fullmatch(key):
         return note(passed) if key else None
-    if close := difflib.get_close_matches(key, set(missing) - {"time_unit"}, 1, 0.75):
+    if close := difflib.get_close_matches(key, set(missing) - _EASILY_CONFUSED, 1, 0.75):
         raise InputError(f"{where}: unknown {what} {brief(heading)}; did you mean '{close[0]}'?")
     return warn(passed)
 

@@ -8,10 +8,11 @@ from fmskit.loaders.columns import Record
 from fmskit.loaders.headings import key_of
 from fmskit.loaders.notes import note, warn
 from fmskit.loaders.steps import Steps
+from fmskit.problem import fields
 from fmskit.problem.errors import InputError
+from fmskit.problem.frames import JOB_COLUMNS
 from fmskit.problem.times import Time, date_error, show
 
-JOB_COLUMNS = ("due",)
 _DAY, _MONTH = r"(0?[1-9]|[12]\d|3[01])", r"(0?[1-9]|1[0-2])"
 _SLASHED = re.compile(rf"{_DAY}/{_MONTH}|{_MONTH}/({_DAY}|20\d\d)")
 _SURELY_A_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])|0[1-9]\.[01]\d")
@@ -35,20 +36,29 @@ def job_facts(routes: Mapping[str, Steps], is_ours: bool) -> dict[str, dict[str,
 
 
 def _may_pass_over(row: Record, key: str) -> bool:
-    """A table with the kit's own headings may hold anything under others, as it always could."""
+    """A table with the kit's own headings may hold anything under others, as it always could.
+
+    A weight may well be in kilograms.
+    """
 
     def is_own(key: str) -> bool:
         return key_of(row.heading(key)).removesuffix("s") == key
 
-    return all(map(is_own, ("job", "step", "machine", "time"))) and not is_own(key)
+    return all(map(is_own, ("job", "step", "machine", "time"))) and (
+        key in ("weight", "family") or not is_own(key)
+    )
 
 
-def _fact(steps: Steps, key: str, is_ours: bool) -> Time | None:
-    values = {_moment(row, key, is_ours): row for step in steps for row in step if row.text(key)}
+def _fact(steps: Steps, key: str, is_ours: bool) -> Time | str | None:
+    def read(row: Record) -> Time | str:
+        if key == "weight":
+            return fields.count(row.whole(key), row.where(key))
+        return row.name(key) if key == "family" else _moment(row, key, is_ours)
+
+    values = {read(row): row for step in steps for row in step if row.text(key)}
     if len(values) > 1:
-        raise InputError(
-            f"{[*values.values()][1].where(key)}: the job has two {key} dates; keep one"
-        )
+        where = [*values.values()][1].where(key)
+        raise InputError(f"{where}: the job has two values for '{key}'; keep one")
     return next(iter(values), None)
 
 

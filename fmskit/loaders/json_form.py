@@ -15,6 +15,7 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.limits import MAX_NESTING
 from fmskit.problem.result import Problem
 from fmskit.problem.schedule import Schedule, Task, ToolLoad, Trip
+from fmskit.problem.setups import FILE_KEYS, Setup
 from fmskit.problem.shop import Shop
 from fmskit.problem.times import Number, brief, written
 
@@ -122,7 +123,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     stored = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-    return {field.name: _plain(item) for field, item in stored if item not in (field.default, {})}
+    keys = FILE_KEYS if isinstance(value, Setup) else {}
+    return {
+        keys.get(f.name, f.name): _plain(item) for f, item in stored if item not in (f.default, {})
+    }
 
 
 def dumps(document: Mapping[str, Any]) -> str:

@@ -15,8 +15,9 @@ from fmskit.loaders.columns import (
     settings,
 )
 from fmskit.loaders.depot import find_depot
-from fmskit.loaders.job_columns import JOB_COLUMNS, job_facts
+from fmskit.loaders.job_columns import job_facts
 from fmskit.loaders.notes import note, warn
+from fmskit.loaders.setup_table import read_setups
 from fmskit.loaders.sheets import Sheet
 from fmskit.loaders.steps import Steps, steps_by_owner
 from fmskit.loaders.track_table import read_track, track_stations
@@ -25,7 +26,7 @@ from fmskit.loaders.units import Clock
 from fmskit.loaders.wide_form import wide_steps
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError, control
-from fmskit.problem.frames import SHOP_SETTINGS
+from fmskit.problem.frames import JOB_COLUMNS, SHOP_SETTINGS
 from fmskit.problem.jobs import Job, Option, Tool
 from fmskit.problem.shop_data import RETURN_TRIPS
 from fmskit.problem.times import Time
@@ -67,6 +68,9 @@ def shop_keys(
     facts = job_facts(routes, is_ours)
     jobs = [Job(job, tuple(map(operation, steps)), **facts[job]) for job, steps in routes.items()]
     shop = floor.keys(clock, caveat) | {"tools": tools, "jobs": jobs}
+    if "setups" in sheets:
+        families = {job.family or job.name for job in jobs}
+        shop["setups"] = read_setups(sheets["setups"], families, floor.machines, clock)
     shop |= {key: _shop_setting(key, row, floor.stations) for key, row in given.items()}
     if "vehicles" not in given and shop["vehicles"]:
         note(

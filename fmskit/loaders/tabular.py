@@ -17,7 +17,7 @@ from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
 
-_BESIDE_OPERATIONS = ("travel", "settings", "empty_travel", "tools", *TRACK_SHEETS)
+_BESIDE_OPERATIONS = ("travel", "settings", "empty_travel", "tools", "setups", *TRACK_SHEETS)
 
 
 def read_tables(
@@ -45,7 +45,7 @@ def _shop_sheets(
         return {meaning(title, known, usual)[0] for title in sheets} - {""}
 
     track = TRACK_SHEETS if keys(TRACK_SHEETS, {}) else ()
-    usual = {"operations": SHEETS["operations"]} if track else SHEETS
+    usual = {key: titles for key, titles in SHEETS.items() if not (track and key == "travel")}
     if not keys(("operations",), {}) and len(keys((*wide_form.TITLES,), wide_form.TITLES)) == 2:
         return _found(
             sheets,

@@ -76,7 +76,7 @@ def animate(
         return [*scene.moving(where, time), cursor | {"line": line, "hoverinfo": "skip"}]
 
     # Plotly wipes out the bars that a frame does not name.
-    bars = [{"type": "bar"} for _ in figure.data]
+    bars = [{"type": trace.type} for trace in figure.data]
     figure.update_shapes(yref="y domain")
     figure.add_traces([*scene.still(with_times=False)])
     moving = [*range(len(bars)), *range(len(figure.data), len(figure.data) + len(shot(0)))]

@@ -11,6 +11,7 @@ from fmskit.problem.schedule import Schedule
 from fmskit.problem.times import rounded
 
 _STATES = {"busy": PALETTE[0], "blocked": PALETTE[5], "loaded": PALETTE[2], "empty": PALETTE[1]}
+_STATES["setup"] = PALETTE[6]
 
 
 def summary_chart(subject: Result | Problem, schedule: Schedule | None = None) -> go.Figure:

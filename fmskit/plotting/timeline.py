@@ -10,14 +10,17 @@ import plotly.graph_objects as go
 
 from fmskit.analysis.chain import Link, critical_chain, in_words
 from fmskit.analysis.subject import unpack, valid
+from fmskit.models.common.changeovers import changeovers
 from fmskit.plotting import style
+from fmskit.plotting.due_dates import date_traces, order_lanes
 from fmskit.plotting.style import CLEAR, DOTTED, INK, text
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.schedule import Schedule, Task, Trip, Wait
 from fmskit.problem.times import Time, rounded
 
-_PATTERNS = {"blocking": "x", "empty trip": "/"}
+_PATTERNS = {"blocking": "x", "empty trip": "/", "setup": "."}
+_LANE_NAMES = {"in": "{} in", "out": "{} out", "order": "job {}", "orders": "jobs"}
 _CHAIN_COLOUR = "#E8112D"
 # About how wide the plot is, and how wide a bar must be for a label that lies flat or upright.
 _PLOT_PIXELS, _LABEL_PIXELS, _UPRIGHT_PIXELS = 850, 32, 22
@@ -45,8 +48,9 @@ def gantt(
     """Draw a result, or a problem with a schedule: lanes for machines, buffers and vehicles.
 
     Each job has a colour. Empty trips are hatched grey, blocking is cross-hatched, and waits in
-    a buffer are thin and pale. A buffer has a lane if a part waits in it. ``critical`` outlines
-    the critical chain. A long schedule opens on its beginning, with a slider for the rest.
+    a buffer are thin and pale, and setups are dotted. A buffer has a lane if a part waits in it,
+    and a job if it has a release or a due date. ``critical`` outlines the critical chain.
+    A long schedule opens on its beginning, with a slider for the rest.
     """
     problem, schedule, title = (
         valid(subject, schedule, "traced") if critical else unpack(subject, schedule)
@@ -54,6 +58,7 @@ def gantt(
     bars = [
         *map(_task_bar, schedule.tasks),
         *_wait_bars(schedule.each_wait()),
+        *(_setup_bar(*pair) for pair in changeovers(problem, schedule)),
         *(_trip_bar(trip) for trip in schedule.moves if trip.vehicle),
     ]
     lanes, end = _lanes(problem, bars), float(schedule.makespan)
@@ -67,6 +72,7 @@ def gantt(
         groups[bar.kind].append(bar)
     traces = [_trace(kind, own, lanes, colours, is_crowded) for kind, own in groups.items()]
     figure = go.Figure(traces + _legend(problem, colours, groups))
+    figure.add_traces(date_traces(problem, schedule, lanes, colours))
     height = 130 + (32 if is_crowded else 27) * max(len(lanes), 7)
     if len(problem.jobs) > _JOBS_BESIDE:
         height += 22 * (2 + min(len(problem.jobs), _JOBS_IN_LEGEND) // 10)
@@ -84,7 +90,7 @@ def gantt(
     figure.add_shape(type="line", yref="paper", line=DOTTED, x0=end, x1=end, y0=0, y1=1)
     if critical:
         _mark_chain(figure, critical_chain(problem, schedule), lanes)
-    names = (f"{name} {kind}" if kind in ("in", "out") else name for kind, name in lanes)
+    names = (_LANE_NAMES.get(kind, "{}").format(name) for kind, name in lanes)
     return style.with_lanes(figure, dict(enumerate(names)))
 
 
@@ -93,7 +99,8 @@ def _mark_chain(figure: go.Figure, chain: list[Link], lanes: dict[tuple[str, str
     placed = []
     for link in chain:
         kinds = ("vehicle", "machine")[:: 1 if "trip" in link.kind else -1]
-        rows = (lanes[kind, link.place] for kind in kinds if (kind, link.place) in lanes)
+        places = [(kind, link.place) for kind in kinds] + [("order", link.job)]
+        rows = (lanes[place] for place in places if place in lanes)
         placed.append((link.start, link.end, next(rows, 0)))
     frames = [
         [(a, y - 0.44), (b, y - 0.44), (b, y + 0.44), (a, y + 0.44), (a, y - 0.44)]
@@ -113,6 +120,11 @@ def _task_bar(task: Task) -> Bar:
     )
     lane = "machine", task.machine
     return Bar(lane, "operation", task.job, task.start, task.end, label, details)
+
+
+def _setup_bar(one: Task, then: Task, time: Time) -> Bar:
+    details = f"{one.machine} is set up for {then.job}, after {one.job}"
+    return Bar(("machine", one.machine), "setup", None, one.leave, one.leave + time, "", details)
 
 
 def _trip_bar(trip: Trip) -> Bar:
@@ -160,6 +172,7 @@ def _lanes(problem: Problem, bars: list[Bar]) -> dict[tuple[str, str], int]:
         )
         lanes = [lane for lane in every if lane in used or lane[0] == "machine"]
     lanes += [("vehicle", vehicle) for vehicle in problem.fleet]
+    lanes += order_lanes(problem).values()
     return {lane: row for row, lane in enumerate(dict.fromkeys([*lanes, *used]))}
 
 

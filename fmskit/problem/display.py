@@ -43,6 +43,21 @@ def shop_html(shop: ShopData) -> str:
         tables.append(_matrix_html("Travel times: row to column", shop, shop.travel))
     if shop.empty_travel:
         tables.append(_matrix_html("Empty travel times", shop, shop.empty_travel))
+    if any(job.due is not None or job.release or job.family for job in shop.jobs):
+        orders = (
+            [
+                j.name,
+                rounded(j.release),
+                "" if j.due is None else rounded(j.due),
+                j.weight,
+                j.family or "",
+            ]
+            for j in shop.jobs
+        )
+        tables.append(html_table("Orders", ["", "release", "due", "weight", "family"], orders))
+    if shop.setups:
+        setups = ([s.before, s.after, rounded(s.time), s.machine or "all"] for s in shop.setups)
+        tables.append(html_table("Setups", ["from", "to", "time", "machine"], setups))
     tables.append(html_table("Rules", [], _rules(shop)))
     if shop.tools:
         tools = ([k, rounded(t.life), t.slots, _limit(t.copies)] for k, t in shop.tools.items())

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fmskit.problem.display import NO_MATH
+from fmskit.problem.jobs import Job
 from fmskit.problem.line_data import LineData
 from fmskit.problem.shop_data import Matrix, ShopData
 from fmskit.problem.times import plain, rounded, written
@@ -33,6 +34,8 @@ LINE_SETTINGS = ("name", "start", "empty_pace", "source", "caveat", "time_unit")
 DEPOT_NAME = re.compile(r"(l\W?u|load(ing)?\W*(and\W*)?unload(ing)?)(\W*station)?|depot", re.I)
 #: Marks a track that was only drawn to fit its travel table.
 RECONSTRUCTED = "reconstructed"
+JOB_COLUMNS = ("due", "release", "weight", "family")
+SETUP_COLUMNS = ["from", "to", "time", "machine"]
 RECIPE_COLUMNS = ["recipe", "step", "unit", "min_time", "max_time", "min_transfer", "max_transfer"]
 
 
@@ -69,12 +72,12 @@ def records_frame(kind: type, records: Iterable[Any]) -> Frame:
 def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
     """The shop in the layout of its workbook. Nothing is rounded: 22/3 stands as text."""
     rows = (
-        [job.name, step, option.machine, option.time, option.tool, job.due]
+        [job.name, step, option.machine, option.time, option.tool, *_job_facts(job)]
         for job in shop.jobs
         for step, options in enumerate(job.operations, start=1)
         for option in options
     )
-    operations = _table(rows, ["job", "step", "machine", "time", "tool", "due"])
+    operations = _table(rows, ["job", "step", "machine", "time", "tool", *JOB_COLUMNS])
     tables = {
         "operations": operations.dropna(axis="columns", how="all"),
         "travel": _matrix(shop, shop.travel),
@@ -94,12 +97,20 @@ def shop_tables(shop: ShopData) -> dict[str, pd.DataFrame]:
         if track.caveat:
             tables["settings"].loc[len(SHOP_SETTINGS) + 1] = ["track_caveat", track.caveat]
             tables["track_segments"].attrs[RECONSTRUCTED] = True
+    if shop.setups:
+        setups = ([setup.before, setup.after, setup.time, setup.machine] for setup in shop.setups)
+        tables["setups"] = _table(setups, SETUP_COLUMNS)
     if shop.tools:
         tools = ([key, tool.life, tool.slots, tool.copies] for key, tool in shop.tools.items())
         tables["tools"] = _table(tools, ["tool", "life", "slots", "copies"]).astype(
             {"copies": "Int64"}
         )
     return tables
+
+
+def _job_facts(job: Job) -> list[object]:
+    """What is as by default stays empty."""
+    return [job.due, job.release or None, None if job.weight == 1 else job.weight, job.family]
 
 
 def line_tables(line: LineData) -> dict[str, pd.DataFrame]:

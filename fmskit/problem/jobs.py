@@ -22,12 +22,16 @@ class Option:
 class Job:
     """A part and its operations in order. Each operation lists options, of which one is chosen.
 
-    ``due`` counts only where the objective is the maximum lateness.
+    It cannot be picked up before its ``release``. ``due`` and ``weight`` count only in the
+    objectives that speak of lateness. Setups depend on its ``family``, or else on its name.
     """
 
     name: str
     operations: tuple[tuple[Option, ...], ...]
     due: Time | None = None
+    release: Time = 0
+    weight: int = 1
+    family: str | None = None
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,10 @@ def valid_jobs(given: object, machines: Collection[str], tools: Collection[str])
         if option_count > MAX_OPTIONS:
             raise InputError(f"jobs: more than the limit of {MAX_OPTIONS:,} options")
         due = None if job.due is None else duration(job.due, f"{where}, due")
-        jobs.append(Job(job.name, operations, due))
+        release = duration(0 if job.release is None else job.release, f"{where}, release")
+        weight = fields.count(1 if job.weight is None else job.weight, f"{where}, weight")
+        family = None if job.family is None else fields.name(job.family, f"{where}, family")
+        jobs.append(Job(job.name, operations, due, release, weight, family))
     if not jobs:
         raise InputError("jobs: the list is empty; give at least one job")
     fields.distinct((job.name for job in jobs), "jobs")

@@ -79,15 +79,23 @@ class Shop(ShopData):
         return still.with_settings(vehicles=0, handling=0, empty_travel=None, vehicle_start=None)
 
     def with_durations(self, change: Callable[[Time], Time]) -> Shop:
-        """A copy with ``change`` applied to every travel, handling and processing time."""
+        """A copy with ``change`` applied to every time but the due dates."""
 
         def changed(options: tuple[Option, ...]) -> tuple[Option, ...]:
             return tuple(replace(option, time=change(option.time)) for option in options)
 
         jobs = tuple(
-            replace(job, operations=tuple(map(changed, job.operations))) for job in self.jobs
+            replace(
+                job,
+                operations=tuple(map(changed, job.operations)),
+                release=job.release and change(job.release),
+            )
+            for job in self.jobs
         )
-        return replace(self._with_travel(change), handling=change(self.handling), jobs=jobs)
+        setups = tuple(replace(setup, time=change(setup.time)) for setup in self.setups)
+        return replace(
+            self._with_travel(change), handling=change(self.handling), jobs=jobs, setups=setups
+        )
 
     def _with_travel(self, change: Callable[[Time], Time]) -> Shop:
         def changed(matrix: Matrix) -> Matrix:

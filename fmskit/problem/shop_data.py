@@ -9,6 +9,7 @@ from fmskit.problem import fields
 from fmskit.problem.errors import InputError
 from fmskit.problem.jobs import Job, Tool, valid_jobs, valid_tools
 from fmskit.problem.limits import MAX_STATIONS, MAX_VEHICLES
+from fmskit.problem.setups import Setup, valid_setups
 from fmskit.problem.times import Time, brief, duration, show
 from fmskit.problem.track import Track, valid_track
 
@@ -41,6 +42,7 @@ class ShopData:
     tools: Mapping[str, Tool] = field(default_factory=dict, hash=False)
     magazine_slots: int | None = None
     jobs: tuple[Job, ...]
+    setups: tuple[Setup, ...] = ()
 
     def __post_init__(self) -> None:
         stations = _valid_stations(self.stations)
@@ -72,6 +74,7 @@ class ShopData:
             tools=tools,
             magazine_slots=fields.capacity(self.magazine_slots, "magazine_slots"),
             jobs=valid_jobs(self.jobs, dict.fromkeys(stations[1:]), tools),
+            setups=valid_setups(self.setups, dict.fromkeys(stations[1:])),
         )
         if self.vehicles == 0 and (self.handling or any(map(any, self.travel))):
             raise InputError("vehicles: a shop with travel or handling times needs at least 1")
@@ -127,13 +130,32 @@ class ShopData:
         """An empty trip."""
         return (self.empty_travel or self.travel)[self.index[origin]][self.index[destination]]
 
+    @cached_property
+    def families(self) -> dict[str, str | None]:
+        """Each job's family, where a setup names it."""
+        named = {family for setup in self.setups for family in (setup.before, setup.after)}
+        return {
+            j.name: family if (family := j.family or j.name) in named else None for j in self.jobs
+        }
+
+    @cached_property
+    def _setup_times(self) -> dict[tuple[str | None, ...], Time]:
+        return {(setup.machine, setup.before, setup.after): setup.time for setup in self.setups}
+
+    def setup_time(self, machine: str, job: str, next_job: str) -> Time:
+        """What a machine needs between the parts of two jobs."""
+        pair, times = (self.families.get(job), self.families.get(next_job)), self._setup_times
+        return times.get((machine, *pair), times.get((None, *pair), 0))
+
     def durations(self) -> Iterator[Time]:
         """Every time that a schedule can be made of."""
         yield self.handling
         for row in self.travel + (self.empty_travel or ()):
             yield from row
         for job in self.jobs:
+            yield job.release
             yield from (option.time for options in job.operations for option in options)
+        yield from (setup.time for setup in self.setups)
 
 
 def _valid_stations(given: object) -> tuple[str, ...]:

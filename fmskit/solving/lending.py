@@ -37,7 +37,11 @@ def lend(results: Mapping[Key, Result]) -> dict[Key, Result]:
 
 def _may_help(giver: Result, taker: Result) -> bool:
     is_open = taker.method in _SEARCHES and taker.status in ("feasible", "unknown")
-    if not is_open or giver.value is None or giver.method != taker.method:
+    if (
+        not is_open
+        or giver.value is None
+        or (giver.method, giver.objective) != (taker.method, taker.objective)
+    ):
         return False
     if taker.value is not None and taker.value <= giver.value:
         return False

@@ -24,7 +24,7 @@ class Method(NamedTuple):
 
 _EXACT_TIMES = Method(counts_in_ticks=False)
 _SHOP_METHODS = {
-    **dict.fromkeys(("auto", "cp"), Method(("makespan", "U"))),
+    **dict.fromkeys(("auto", "cp"), Method(OBJECTIVES)),
     "milp": Method(("makespan", "mean_flow_time", "max_lateness")),
     **dict.fromkeys(("dispatch", "stw", "sequence"), _EXACT_TIMES),
 }

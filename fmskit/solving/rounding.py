@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from fmskit.models.common.objectives import objective_value
+from fmskit.models.common.objectives import due_dates, objective_value
 from fmskit.models.common.retime import retime
 from fmskit.models.common.run import Run
 from fmskit.models.common.tool_counts import tool_shortage
@@ -19,12 +19,13 @@ _ROUNDING_GRID = 10**4
 _MOST_TICKS = 10**14
 
 
-def coarser_grid(problem: Problem) -> int | None:
+def coarser_grid(problem: Problem, objective: str) -> int | None:
     """The ticks per unit to round to, or ``None`` if the times can stay exact."""
     times = list(problem.durations())
     span = 4 * max(times) * (problem.operation_count + len(problem.jobs))
     if isinstance(problem, Shop):
         times += [tool.life for tool in problem.tools.values()]
+        times += due_dates(problem, objective).values()
     scale = ticks_per_unit(times)
     if scale == 1 or (scale <= FINEST_GRID and scale * span <= _MOST_TICKS):
         return None
@@ -78,4 +79,5 @@ def _rounded(problem: Problem, grid: int) -> Problem:
         units = {unit: up(at * problem.empty_pace) for unit, at in problem.units.items()}
         return replace(problem, recipes=recipes, units=units, empty_pace=1)
     tools = {name: replace(t, life=down(t.life) or up(t.life)) for name, t in problem.tools.items()}
-    return replace(problem.with_durations(up), tools=tools)
+    due = {job.name: down(job.due) for job in problem.jobs if job.due is not None}
+    return replace(problem.with_durations(up).with_due_dates(due), tools=tools)

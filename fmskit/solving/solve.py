@@ -4,13 +4,14 @@ import inspect
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
-from fmskit.models.common.bounds import simple_bound
+from fmskit.models.common.bounds import bound_for
+from fmskit.models.common.objectives import refuse_huge_sums
 from fmskit.models.common.run import Run
 from fmskit.problem import fields
 from fmskit.problem.result import Problem, Result
+from fmskit.problem.shop import Shop
 from fmskit.problem.times import positive
 from fmskit.solving.cpus import available_cpus
 from fmskit.solving.methods import choose, function_of
@@ -47,7 +48,8 @@ def solve(
     workers
         Threads to search with; by default the CPUs that this container grants, 8 at most.
     objective
-        ``makespan``; ``U`` (auto, cp); ``mean_flow_time`` or ``max_lateness`` (milp).
+        ``makespan``, ``total_tardiness``, ``tardy_jobs``, ``max_lateness``, ``mean_flow_time`` or
+        ``U``. Methods ``auto`` and ``cp`` know them all.
     progress
         Show the best value and bound once a solve has run for a few seconds.
     stop
@@ -68,12 +70,16 @@ def solve(
     threads = fields.count(threads, "workers", 1, 256)
     run = Run(problem, method, seconds, threads, objective, stop or threading.Event(), on_schedule)
 
+    def search(problem: Problem, run: Run) -> None:
+        if isinstance(problem, Shop) and method != "milp":
+            refuse_huge_sums(problem, objective)
+        function(problem, run, **options)
+
     def work() -> None:
-        if objective == "makespan":
-            run.raise_bound(simple_bound(problem))
-        if chosen.counts_in_ticks and (grid := coarser_grid(problem)):
-            solve_rounded(partial(function, **options), run, grid)
+        run.raise_bound(bound_for(problem, objective))
+        if chosen.counts_in_ticks and (grid := coarser_grid(problem, objective)):
+            solve_rounded(search, run, grid)
         else:
-            function(problem, run, **options)
+            search(problem, run)
 
     return supervise(run, work, progress, spent=time.monotonic() - called)

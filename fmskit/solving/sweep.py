@@ -66,6 +66,7 @@ def sweep(
     output_buffer: Iterable[int | None] | None = None,
     vehicles: Iterable[int] | None = None,
     method: str | Iterable[str] = "auto",
+    objective: str | Iterable[str] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     executor: Executor | None = None,
     checkpoint: FilePath | None = None,
@@ -83,8 +84,9 @@ def sweep(
     ----------
     instances
         A problem, a name or a file; a list of them; or a dictionary from labels to them.
-    speed, buffer, input_buffer, output_buffer, vehicles, method
-        The values to try. ``buffer`` sets both buffers, and ``None`` among sizes means no limit.
+    speed, buffer, input_buffer, output_buffer, vehicles, method, objective
+        The values to try; the objective is the makespan unless given.
+        ``buffer`` sets both buffers, and ``None`` among sizes means no limit.
     executor
         Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``. Each run
         then uses one worker unless ``workers`` is given.
@@ -97,10 +99,13 @@ def sweep(
     given |= {"output_buffer": output_buffer, "vehicles": vehicles}
     axes = {key: _listed(values) for key, values in given.items() if values is not None}
     arguments = {"time_limit": time_limit, "workers": 1 if executor else None} | options
+    aims = [{}] if objective is None else [{"objective": one} for one in _listed(objective)]
     points = [
-        _Point(label, problem, dict(zip(axes, values, strict=True)), arguments | {"method": name})
+        _Point(
+            label, problem, dict(zip(axes, values, strict=True)), arguments | {"method": name} | aim
+        )
         for label, problem in _labelled(instances)
-        for *values, name in product(*axes.values(), _listed(method))
+        for *values, name, aim in product(*axes.values(), _listed(method), aims)
     ]
     store = Checkpoint(checkpoint)
     outcomes: dict[int, Result | str] = {
@@ -205,5 +210,5 @@ def _row(point: _Point, outcome: Result | str) -> dict[str, Any]:
     if isinstance(outcome, Result):
         return outcome.row() | sizes | {"instance": point.label, "result": outcome}
     failure = {"method": point.arguments["method"], "status": "error", "note": outcome}
-    failure["result"] = None
+    failure |= {"objective": point.arguments.get("objective", "makespan"), "result": None}
     return sizes | failure | {"instance": point.label, "caveat": point.problem.caveat}

@@ -33,30 +33,34 @@ _CHARTS: dict[str, Chart] = {"Gantt chart": gantt, "Summary": summary_chart, "Fl
 _WITHOUT_BUFFERS = ("dispatch", "stw", "milp")
 
 
-def explore(problem: Problem, method: str = "auto", time_limit: float = 10) -> Panel:
+def explore(
+    problem: Problem, method: str = "auto", time_limit: float = 10, *, objective: str = "makespan"
+) -> Panel:
     """Sliders that solve the problem again as they move, and a chart of what they have tried.
 
     A shop has AGV speed, buffer size and fleet size. A line has hoist speed, the number of
     hoists, the zone boundary and the slack in the windows. A method that cannot honour limited
     buffers always gets the shop without that limit, and the optimum with it is shown too.
+    ``objective`` is what is minimised and charted, as in ``solve``.
     """
     if not isinstance(problem, Shop | HoistLine):
         raise InputError(
             f"explore takes a Shop or a HoistLine, not {brief(problem)}; use load first"
         )
-    explorer = _Explorer(problem, method, time_limit)
+    explorer = _Explorer(problem, method, time_limit, objective)
     view = widgets.ToggleButtons(options=[*explorer.charts], style={"button_width": "auto"})
     return Panel(explorer.sliders | {"view": view}, explorer.draw, with_trend=True)
 
 
 class _Explorer:
-    def __init__(self, problem: Problem, method: str, time_limit: float) -> None:
+    def __init__(self, problem: Problem, method: str, time_limit: float, objective: str) -> None:
+        self.objective = objective
         self.problem, self.method, self.time_limit = problem, method, time_limit
         if isinstance(problem, HoistLine):
             self.sliders, self.charts = line_sliders(problem), {"Time-way": time_way} | _CHARTS
         else:
             self.sliders, self.charts = _shop_sliders(problem, method), _CHARTS
-        self.trend = Trend(self.sliders)
+        self.trend = Trend(self.sliders, objective)
         self.known: dict[tuple[Problem, str], Result] = {}
 
     def _tasks(self, values: Mapping[str, Any]) -> dict[str, tuple[Problem, str]]:
@@ -79,7 +83,9 @@ class _Explorer:
         for label, task in tasks.items():
             early = chart if len(tasks) == 1 and chart is not animate else None
             try:
-                result = self.known.get(task) or _solve(*task, self.time_limit, request, early)
+                result = self.known.get(task) or _solve(
+                    *task, self.time_limit, request, early, objective=self.objective
+                )
             except UnsupportedError as refusal:
                 if len(tasks) == 1:
                     raise
@@ -117,6 +123,7 @@ def _solve(
     request: Request,
     chart: Chart | None,
     note: str = "",
+    objective: str = "makespan",
 ) -> Result:
     """Draw the first schedule at once, and better ones now and then."""
     drawn = -math.inf
@@ -132,7 +139,13 @@ def _solve(
             drawn = time.monotonic()
 
     return solve(
-        problem, method, time_limit, progress=False, stop=request.stop, on_schedule=on_schedule
+        problem,
+        method,
+        time_limit,
+        objective=objective,
+        progress=False,
+        stop=request.stop,
+        on_schedule=on_schedule,
     )
 
 
@@ -154,5 +167,7 @@ def solved(
 
 def _status(result: Result) -> str:
     found = "No schedule" if result.makespan is None else f"Makespan {rounded(result.makespan)}"
+    if result.objective != "makespan" and result.value is not None:
+        found = f"{result.objective} {rounded(result.value)}, with a {found.lower()}"
     bound = "" if result.bound is None else f", bound {rounded(result.bound)}"
     return f"{found}: {result.status}{bound} ({result.method}, {result.seconds:.1f} s)"

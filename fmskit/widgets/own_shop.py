@@ -11,9 +11,9 @@ import ipywidgets as widgets
 from fmskit.loaders.headings import column_names
 from fmskit.loaders.loading import FORMATS
 from fmskit.loaders.sources import How, Upload
-from fmskit.loaders.spreadsheets import csv_text, workbook_bytes
+from fmskit.loaders.spreadsheets import csv_text
 from fmskit.loaders.table_sources import from_files
-from fmskit.loaders.template import example
+from fmskit.loaders.template import example, forms_of
 from fmskit.problem.errors import InputError, speaking_to
 from fmskit.problem.result import Problem, Result
 from fmskit.problem.shop import Shop
@@ -76,7 +76,7 @@ def own_shop(time_limit: float = 10) -> Panel:
 
     panel = Panel(inputs, draw)
     template = _link(
-        "Download the template", "shop.xlsx", workbook_bytes(example().tables()), "jupyter-button"
+        "Download the template", "shop.xlsx", forms_of("shop")["shop.xlsx"], "jupyter-button"
     )
     row, *results = panel.children
     row.children = [control for key, control in inputs.items() if key not in how]
@@ -138,8 +138,8 @@ class _Desk:
             warnings.simplefilter("ignore", UserWarning)
             given: dict[str, Any] = {key: values[key].strip() or None for key in (*_HOW, "format")}
             if values["source"] == _UPLOAD:
-                how = How(**given | {"columns": column_names(values["columns"])})
-                return read_upload(values["upload"], typed, how)
+                given["columns"] = column_names(values["columns"])
+                return read_upload(values["upload"], typed, How(**given))
             return from_files(typed, "the tables", "my shop", How(depot=given["depot"]))
 
 

@@ -14,9 +14,10 @@ _HEIGHT = 165
 
 
 class Trend:
-    """The makespans along the slider that was moved last. Other settings of the rest are pale."""
+    """The values along the slider that was moved last. Other settings of the rest are pale."""
 
-    def __init__(self, sliders: Mapping[str, widgets.SelectionSlider]) -> None:
+    def __init__(self, sliders: Mapping[str, widgets.SelectionSlider], objective: str) -> None:
+        self.objective = objective
         self.sliders, self.moved = sliders, next(iter(sliders))
         self.labels: dict[str, dict[str, Any]] = {
             key: dict(one if isinstance(one, tuple) else (str(one), one) for one in slider.options)
@@ -57,7 +58,7 @@ class Trend:
             traces.append(
                 {
                     "x": [x for x, _ in points],
-                    "y": [float(r.makespan or 0) for _, r in points],
+                    "y": [float(r.value or 0) for _, r in points],
                     "name": text(label),
                     "mode": "lines+markers",
                     "marker": {
@@ -68,11 +69,11 @@ class Trend:
                     "opacity": 1 if is_present else 0.25,
                     "showlegend": is_present and len(methods) > 1,
                 }
-                | hover(f"{float(r.makespan or 0):g} with {others}" for _, r in points)
+                | hover(f"{float(r.value or 0):g} with {others}" for _, r in points)
             )
         names = [*map(text, self.labels[self.moved])]
         title = f"{self.sliders[self.moved].description}: tried so far"
-        figure = styled(go.Figure(traces), "", title, "makespan", _HEIGHT)
+        figure = styled(go.Figure(traces), "", title, self.objective, _HEIGHT)
         ticks = {"tickvals": [*range(len(names))], "ticktext": names, "zeroline": False}
         return figure.update_layout(
             font_size=11,

@@ -19,7 +19,7 @@ from fmskit.problem.result import Problem
 #: In bytes, for all files together. Above 10 MiB, ``FileUpload`` drops the kernel's connection.
 LIMIT = 9_000_000
 _NAMES = (
-    *("operations", "empty_travel", "travel", "settings", "tools", "track_points"),
+    *("operations", "empty_travel", "travel", "settings", "tools", "setups", "track_points"),
     *("track_segments", "recipes", "units", "hoists", "jobs", "times", "machines"),
 )
 

@@ -53,7 +53,7 @@ def test_a_brief_cooling_gains_much_on_the_first_schedule(rules):
     shop = fmskit.Shop(**floor_shop(0, 20, 5, 6, 2) | rules)
     work = poorly_begun(shop)
     stages.anneal_once(work, 0)
-    assert work.run.value < 0.9 * Insertion(work.encoded, work.order).makespan
+    assert work.run.value < 0.9 * Insertion(work.encoded, work.order).value("makespan")
 
 
 def test_parts_may_change_places_where_nothing_carries_them(ex11):

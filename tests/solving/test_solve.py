@@ -79,7 +79,11 @@ def test_a_method_refuses_a_rule_by_name(ex11, method, rule):
         (fmskit.load("EX11"), {"method": "sequence"}, "vehicles = 2"),
         (random_shop(0, options=2, vehicles=1), {"method": "sequence"}, "flexible routes"),
         (fmskit.load("aircraft-0-hoists"), {"method": "stw"}, "cannot schedule a hoist line"),
-        (fmskit.load("EX11"), {"objective": "mean_flow_time"}, "use method milp"),
+        (
+            fmskit.load("EX11"),
+            {"method": "milp", "objective": "tardy_jobs"},
+            "use method auto or cp",
+        ),
         (
             fmskit.load("EX11"),
             {"method": "milp", "objective": "max_lateness"},

@@ -1,20 +1,36 @@
 """The optimum of a tiny shop with whole times, by trying everything at every tick.
 
 It shares nothing with the models or the checker. A part is (step, phase, time left, vehicle),
-and a vehicle is (station, ticks since it was last free), or None while it is loaded.
+a vehicle is (station, ticks since it was last free), or None while it is loaded, and a machine
+with setups is (its last family, ticks since that part left), with None while it is still there.
 """
 
 from collections import Counter
-from itertools import count, product
-from math import ceil
+from fractions import Fraction
+from itertools import product
+from math import ceil, inf
 
 
-def brute_force(shop):
-    """The least makespan, or None if no choice of options fits the tools."""
+def brute_force(shop, objective="makespan"):
+    """The least value, or None if there is no schedule."""
     choices = product(*(product(*job.operations) for job in shop.jobs))
-    return min(
-        (_best(shop, routes) for routes in choices if _tools_fit(shop, routes)), default=None
-    )
+    values = (_best(shop, routes, objective) for routes in choices if _tools_fit(shop, routes))
+    best = min(values, default=inf)
+    if best == inf:
+        return None
+    return Fraction(best, len(shop.jobs)) if objective == "mean_flow_time" else best
+
+
+def _cost_with(objective, cost, job, time):
+    """The cost so far, once the job is complete at this time."""
+    late = time - (job.due or 0)
+    return {
+        "makespan": time,
+        "max_lateness": max(cost, late),
+        "total_tardiness": cost + job.weight * max(late, 0),
+        "tardy_jobs": cost + job.weight * (late > 0),
+        "mean_flow_time": cost + time - job.release,
+    }[objective]
 
 
 def _tools_fit(shop, routes):
@@ -28,31 +44,40 @@ def _tools_fit(shop, routes):
     return in_stock and all(n <= shop.magazine_slots for n in slots.values())
 
 
-def _best(shop, routes):
+def _best(shop, routes, objective):
     stops = [[shop.depot, *(o.machine for o in route), shop.depot] for route in routes]
     patience = max(map(max, shop.empty_travel or shop.travel))
+    setups = {(s.machine, s.before, s.after): s.time for s in shop.setups}
+    longest_setup = max(setups.values(), default=0)
 
-    def acts(state):
-        parts, vehicles = state
+    def acts(state, time):
+        parts, vehicles, machines = state
         for n, (step, phase, left, carrier) in enumerate(parts):
             here, last = stops[n][step], step == len(routes[n])
+            family, at = shop.jobs[n].family or shop.jobs[n].name, shop.index[here]
+            is_real = setups and phase in ("input", "machine") and routes[n][step - 1].time
 
-            def becomes(part, vehicle=None, stands=None, n=n):
+            def becomes(part, vehicle=None, stands=None, machine=None, n=n, at=at):
                 fleet = tuple(stands if k == vehicle else v for k, v in enumerate(vehicles))
-                return (*parts[:n], part, *parts[n + 1 :]), fleet
+                row = tuple(machine if machine and k == at else m for k, m in enumerate(machines))
+                return (*parts[:n], part, *parts[n + 1 :]), fleet, row
 
             if phase == "riding" and not left:
                 yield becomes(
                     (step, "done" if here == shop.depot else "input", 0, None), carrier, (here, 0)
                 )
             elif phase == "input":
-                yield becomes((step, "machine", routes[n][step - 1].time, None))
-            elif phase == "machine" and not left and last and shop.return_trip == "none":
-                yield becomes((step, "done", 0, None))
+                before, since = machines[at]
+                needed = setups.get((here, before, family), setups.get((None, before, family), 0))
+                if not is_real or (since is not None and since >= needed):
+                    part = step, "machine", routes[n][step - 1].time, None
+                    yield becomes(part, machine=is_real and (family, None))
             elif phase == "machine" and not left:
                 stays = stops[n][step + 1] == here
-                yield becomes((step + stays, "input" if stays else "output", 0, None))
-            elif phase == "output":
+                gone = "done" if last and shop.return_trip == "none" else "output"
+                part = step + stays, "input" if stays else gone, 0, None
+                yield becomes(part, machine=is_real and (family, 0))
+            elif phase == "output" and time >= shop.jobs[n].release:
                 for k, vehicle in enumerate(vehicles):
                     if vehicle and vehicle[1] >= shop.empty_time(vehicle[0], here):
                         yield becomes(
@@ -74,38 +99,43 @@ def _best(shop, routes):
 
     def tick(state):
         parts = tuple((step, phase, max(0, left - 1), k) for step, phase, left, k in state[0])
-        return parts, tuple(v and (v[0], min(patience, v[1] + 1)) for v in state[1])
+        fleet = tuple(v and (v[0], min(patience, v[1] + 1)) for v in state[1])
+        aged = (
+            (f, since if since is None else min(longest_setup, since + 1)) for f, since in state[2]
+        )
+        return parts, fleet, tuple(aged)
 
-    def closure(states):
-        found, pending = set(states), list(states)
+    def is_complete(n, part):
+        step, phase, left, _ = part
+        if shop.return_trip == "counted":
+            return phase == "done"
+        return (step, phase not in ("riding", "input") and not left) >= (len(routes[n]), True)
+
+    def reach(state, cost, earlier, time):
+        """Note a state unless it is known at no more cost, now or once all were released."""
+        for n, (part, was) in enumerate(zip(state[0], earlier[0], strict=True)):
+            if part is not was and is_complete(n, part) and not is_complete(n, was):
+                cost = _cost_with(objective, cost, shop.jobs[n], time)
+        if cost < min(best, seen.get(state, inf)):
+            seen[state] = now[state] = cost
+            pending.append(state)
+
+    fleet, machines = ((shop.home, 0),) * shop.vehicles, ((None, 0),) * len(shop.stations)
+    start = ((0, "output", 0, None),) * len(routes), fleet, machines
+    best, seen, arriving = inf, {}, [(start, -inf if objective == "max_lateness" else 0, start)]
+    time = -1
+    while arriving:
+        time += 1
+        if time <= max(job.release for job in shop.jobs):
+            seen = {}
+        now, pending = {}, []
+        for state, cost, earlier in arriving:
+            reach(state, cost, earlier, time)
         while pending:
-            fresh = set(acts(pending.pop())) - found
-            found |= fresh
-            pending += fresh
-        return found
-
-    def all_done(state):
-        return all(part[1] == "done" for part in state[0])
-
-    def ends_now(state):
-        if shop.return_trip != "scheduled":
-            return all_done(state)
-        if not all(
-            (s, p in ("machine", "output") and not t) >= (len(r), True)
-            for (s, p, t, _), r in zip(state[0], routes, strict=True)
-        ):
-            return False
-        return any(all_done(later) for _, later in ticks([state]))
-
-    def ticks(states):
-        seen = set()
-        for time in count():
-            states = closure(states) - seen
-            if not states:
-                return
-            seen |= states
-            yield from ((time, state) for state in states)
-            states = {tick(state) for state in states if may_last(state)}
-
-    start = (((0, "output", 0, None),) * len(routes), ((shop.home, 0),) * shop.vehicles)
-    return next(time for time, state in ticks([start]) if ends_now(state))
+            state = pending.pop()
+            if all(part[1] == "done" for part in state[0]):
+                best = min(best, now[state])
+            for following in acts(state, time):
+                reach(following, now[state], state, time)
+        arriving = [(tick(state), cost, state) for state, cost in now.items() if may_last(state)]
+    return best

@@ -134,3 +134,33 @@ def random_line(seed, jobs=3, hoists=None, least=1):
     )
     count = dice.randint(0, 2) if hoists is None else hoists
     return line.with_zones(*["u2"][: count - 1]) if count else line
+
+
+def with_random_orders(shop, seed, longest=4):
+    """Releases, due dates, weights, and setups that need not obey the triangle inequality."""
+    dice = random.Random(f"orders {seed}")
+    jobs = [
+        {
+            "name": job.name,
+            "operations": job.operations,
+            "release": dice.choice([0, dice.randint(0, 2 * longest)]),
+            "due": dice.randint(0, 6 * longest),
+            "weight": dice.randint(1, 3),
+            "family": dice.choice(["a", "b", "c", None]),
+        }
+        for job in shop.jobs
+    ]
+    families = ["a", "b", "c", shop.jobs[0].name]
+    setups = [
+        {
+            "from": before,
+            "to": after,
+            "time": dice.choice([0, 1, 2, 2 * longest]),
+            "machine": machine,
+        }
+        for machine in (None, shop.machines[0])
+        for before in families
+        for after in families
+        if dice.random() < (0.15 if before == after else 0.6)
+    ]
+    return shop.with_settings(jobs=jobs, setups=setups if seed % 5 else [])

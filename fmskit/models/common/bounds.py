@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 
+from fmskit.models.common.objectives import value_of
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Job, Option
 from fmskit.problem.result import Problem
@@ -21,12 +22,25 @@ def simple_bound(problem: Problem) -> Time:
     if isinstance(problem, HoistLine):
         recipes = (problem.recipes[name] for name in {job.recipe for job in problem.jobs})
         return max(sum(s.transfer[0] + s.time[0] for s in r) - r[-1].time[0] for r in recipes)
-    legs = sum(len(a) * len(b) for job in problem.jobs for a, b in pairwise(job.operations))
-    route = _quickest_route if legs <= _MOST_LEGS else _first_trip_and_work
+    route = _route_bound(problem)
     bound = max(*_job_and_machine_bounds(problem, route), _fleet_bound(problem, route))
     # An earliest schedule ends on a sum of durations, and so on their grid.
     scale = ticks_per_unit(problem.durations())
     return ratio(math.ceil(bound * scale), scale)
+
+
+def bound_for(problem: Problem, objective: str) -> Time:
+    """The makespan's bound, or the objective's value if each job had the shop to itself."""
+    if objective in ("makespan", "U") or isinstance(problem, HoistLine):
+        return simple_bound(problem)
+    route = _route_bound(problem)
+    done = {j.name: j.release + route(problem, j, lambda option: option.time) for j in problem.jobs}
+    return value_of(problem, done, objective)
+
+
+def _route_bound(shop: Shop) -> Callable[..., Time]:
+    legs = sum(len(a) * len(b) for job in shop.jobs for a, b in pairwise(job.operations))
+    return _quickest_route if legs <= _MOST_LEGS else _first_trip_and_work
 
 
 def _quickest_route(shop: Shop, job: Job, cost: Callable[[Option], Time]) -> Time:
@@ -58,7 +72,7 @@ def _job_and_machine_bounds(shop: Shop, route: Callable[..., Time]) -> Iterator[
     for job in shop.jobs:
         times = [min(option.time for option in options) for options in job.operations]
         head = min(shop.loaded_time(shop.depot, option.machine) for option in job.operations[0])
-        tail = sum(times)
+        head, tail = head + job.release, sum(times)
         all_work += tail
         for options, time in zip(job.operations, times, strict=True):
             tail -= time
@@ -68,7 +82,7 @@ def _job_and_machine_bounds(shop: Shop, route: Callable[..., Time]) -> Iterator[
     for operations in tied.values():
         heads, work, tails = zip(*operations, strict=True)
         yield min(heads) + sum(work) + min(tails)
-    yield max(lengths)
+    yield max(job.release + length for job, length in zip(shop.jobs, lengths, strict=True))
     yield Fraction(all_work, len(shop.machines))
     yield Fraction(sum(lengths), shop.max_jobs or len(lengths))
 

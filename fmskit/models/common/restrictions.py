@@ -20,6 +20,8 @@ def special_rules(shop: Shop) -> dict[str, str]:
         "output_buffer": (binds(shop.output_buffer), f"output_buffer = {shop.output_buffer}"),
         "pickup_at_once": (shop.pickup_at_once, "pickup_at_once"),
         "max_jobs": (binds(shop.max_jobs), f"max_jobs = {shop.max_jobs}"),
+        "release": (any(job.release for job in shop.jobs), "release dates"),
+        "setups": (any(shop.families.values()), "setups"),
         "tools": (tools_can_bind(shop), "limits on tools (copies or magazine_slots)"),
     }
     return {key: wording for key, (present, wording) in rules.items() if present}

@@ -13,6 +13,7 @@ from dataclasses import replace
 from itertools import count
 
 from fmskit.models.common.assemble import assemble, homes
+from fmskit.models.common.changeovers import changeovers
 from fmskit.models.common.run import in_time
 from fmskit.problem.hoist_line import HoistLine
 from fmskit.problem.jobs import Option
@@ -159,6 +160,13 @@ def _shop_rules(network: Network, shop: Shop, schedule: Schedule) -> None:
             ("end", job.name, last) if shop.return_trip == "none" else ("drop", job.name, last + 1)
         )
         spans["inside", None].append((("pick", job.name, 1), out))
+        if job.release:
+            released: Event = ("release", job.name, 1)
+            network.old[released] = in_ticks(job.release, network.old_scale)
+            network.after(ZERO, released, job.release)
+            network.after(released, ("pick", job.name, 1))
+    for one, then, time in changeovers(shop, schedule):
+        network.after(_at("leave", one), _at("start", then), time)
     rooms = {"machine": 1, "input": shop.input_buffer, "output": shop.output_buffer}
     for (kind, _), listed in spans.items():
         network.share(listed, rooms.get(kind, shop.max_jobs))

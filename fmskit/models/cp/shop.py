@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 from fmskit.models.common.assemble import assemble
 from fmskit.models.common.objectives import objective_value
+from fmskit.models.common.restrictions import special_rules
 from fmskit.models.common.retime import retime
 from fmskit.models.common.run import Run, in_time
 from fmskit.models.common.tool_counts import tool_shortage
-from fmskit.models.cp import shop_rules, tuning, vehicle_rules
+from fmskit.models.cp import objectives, shop_rules, tuning, vehicle_rules
 from fmskit.models.cp.search import Aim, Values, search
 from fmskit.models.cp.variables import Move, Places, ShopVariables
 from fmskit.problem.errors import UnsupportedError
@@ -18,11 +19,14 @@ from fmskit.problem.times import Time, ratio
 
 MOST_TRIPS = 400
 NO_LOADING = "No choice of machines and tools fits the tool copies and magazines."
+_NO_WAITING = "A part has nowhere to wait while its machine is set up for its next operation."
 
 RULES = (
     shop_rules.processing_times,
     shop_rules.machines_take_one_part,
     shop_rules.parts_follow_their_routes,
+    shop_rules.jobs_wait_for_their_release,
+    shop_rules.machines_need_their_setups,
     shop_rules.pickup_at_once,
     shop_rules.buffers_have_limited_room,
     shop_rules.few_jobs_inside,
@@ -45,19 +49,22 @@ def solve_shop(shop: Shop, run: Run) -> None:
             f"method cp orders every pair of trips, and takes {MOST_TRIPS} operations at most; "
             f"{shop.name} has {shop.operation_count}, so use method auto"
         )
-    # One job at a time obeys every other rule, so only tools can make a shop infeasible.
+    # One job at a time obeys every other rule, so only these two can make a shop infeasible.
     if improve(shop, run):
-        run.rule_out(NO_LOADING)
+        reasons = {"tools": NO_LOADING, "setups": _NO_WAITING}
+        run.rule_out(
+            " Or else: ".join(reasons[key] for key in special_rules(shop) if key in reasons)
+        )
 
 
 def build_model(
     shop: Shop, objective: str = "makespan", latest: Time | None = None
 ) -> ShopVariables:
     """The variables, every rule, and the objective."""
-    v = ShopVariables(shop, latest)
+    v = ShopVariables(shop, latest, objective)
     for rule in RULES:
         rule(v)
-    shop_rules.minimise(v, objective)
+    objectives.minimise(v)
     return v
 
 
@@ -71,14 +78,15 @@ def improve(
 ) -> bool:
     """Search for schedules better than the run's best; say whether the shop has none at all.
 
-    ``below`` asks for a makespan under that, and raises the bound to it if there is none.
+    ``below`` asks for a value under that, and raises the bound to it if there is none.
     """
     known, start = run.value, run.schedule
-    ceiling = (below or known) if run.objective == "makespan" else None
-    v = build_model(shop, run.objective, ceiling)
+    ceiling = known if below is None else below
+    v = build_model(shop, run.objective, ceiling if run.objective == "makespan" else None)
     if ceiling is not None:
-        v.model.add(v.makespan < v.ticks(ceiling))
-        v.model.add(v.makespan >= v.ticks(run.bound or 0))
+        v.model.add(v.cost < math.ceil(ceiling * v.cost_scale))
+    if ceiling is not None and run.bound is not None:
+        v.model.add(v.cost >= math.floor(run.bound * v.cost_scale))
     if start is not None:
         _hint(v, start)
 
@@ -87,7 +95,7 @@ def improve(
         schedule = retime(shop, schedule) or schedule
         run.offer(schedule, objective_value(shop, schedule, run.objective))
 
-    nothing = search(v.model, run, found, v.scale, seconds, cancelled, ceiling, aim)
+    nothing = search(v.model, run, found, v.cost_scale, seconds, cancelled, ceiling, aim)
     if nothing and ceiling is not None:
         run.raise_bound(ceiling)
     return nothing and known is None
@@ -102,7 +110,7 @@ def relax(shop: Shop, run: Run, seconds: float) -> Schedule | None:
     for rule in RULES:
         if rule is not vehicle_rules.vehicles_carry_one_part:
             rule(v)
-    shop_rules.minimise(v, "makespan")
+    objectives.minimise(v)
     v.model.add(v.makespan >= v.ticks(run.bound or 0))
     search(v.model, run, lambda values: sketches.append(_schedule(v, values)), v.scale, seconds)
     return sketches[-1] if sketches else None

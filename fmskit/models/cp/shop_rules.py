@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import permutations
 
 from fmskit.models.common.run import in_time
 from fmskit.models.cp.variables import ShopVariables, Stay, can_block
@@ -53,6 +54,34 @@ def parts_follow_their_routes(v: ShopVariables) -> None:
             v.model.add(move.start >= move.before.leave)
             if move.needed is not v.true:
                 v.model.add(move.start == move.before.leave).only_enforce_if(~move.needed)
+
+
+def jobs_wait_for_their_release(v: ShopVariables) -> None:
+    """A job is not picked up before its release."""
+    releases = {job.name: v.ticks(job.release) for job in v.shop.jobs}
+    for move in v.moves:
+        if move.step == 1 and releases[move.job]:
+            v.model.add(move.start >= releases[move.job])
+
+
+def machines_need_their_setups(v: ShopVariables) -> None:
+    """A machine's operations form a circuit, with a setup between each and the next."""
+    for machine in v.shop.machines if any(v.shop.families.values()) else ():
+        options = ((op, *pair) for op in in_time(v.operations) for pair in op.chosen.items())
+        here = [
+            (op, taken)
+            for op, option, taken in options
+            if option.machine == machine and option.time
+        ]
+        arcs = [(0, 0, v.flag())]
+        for node, (_, taken) in enumerate(here, start=1):
+            arcs += [(0, node, v.flag()), (node, 0, v.flag()), (node, node, ~taken)]
+        for (node, (one, _)), (onward, (then, _)) in in_time(permutations(enumerate(here, 1), 2)):
+            if one.job != then.job or one.step < then.step:
+                arcs.append((node, onward, follows := v.flag()))
+                setup = v.ticks(v.shop.setup_time(machine, one.job, then.job))
+                v.model.add(then.start >= one.leave + setup).only_enforce_if(follows)
+        v.model.add_circuit(arcs)
 
 
 def pickup_at_once(v: ShopVariables) -> None:
@@ -112,20 +141,3 @@ def tools_suffice(v: ShopVariables) -> None:
             n * shop.tools[tool].slots for (at, tool), n in copies.items() if at == magazine
         )
         v.model.add(slots <= (shop.magazine_slots or 0))
-
-
-def minimise(v: ShopVariables, objective: str) -> None:
-    """The makespan (30, 31), or U = makespan + movements + processing time (32 to 34)."""
-    for move in {move.job: move for move in v.moves}.values():
-        if move.after:
-            v.model.add(v.makespan >= move.after.end)
-        elif move.before:
-            counted = v.shop.return_trip == "counted"
-            v.model.add(v.makespan >= (move.end if counted else move.before.end))
-    if objective == "makespan":
-        v.model.minimize(v.makespan)
-        return
-    movements = sum(move.needed for move in v.moves if move.before and move.after)
-    options = (pair for operation in in_time(v.operations) for pair in operation.chosen.items())
-    processing = sum(v.ticks(option.time) * chosen for option, chosen in options)
-    v.model.minimize(v.makespan + v.scale * movements + processing)

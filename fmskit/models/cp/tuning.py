@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import combinations
 
+from fmskit.models.common.objectives import WITH_DUE_DATES
 from fmskit.models.common.run import in_time
 from fmskit.models.cp.search import has_fine_ticks
 from fmskit.models.cp.variables import Literal, ShopVariables, Stay, can_block
@@ -13,13 +14,15 @@ _PAIRS_IF_FINE, _PAIRS_IF_BLOCKING = 20_000, 1000
 
 
 def identical_jobs_enter_in_order(v: ShopVariables) -> None:
-    """Jobs with the same operations can swap names, so one order of them is enough."""
+    """Jobs that are alike in all that counts can swap names, so one order of them is enough."""
     entries = {move.job: move.start for move in v.moves if move.step == 1}
     previous: dict[object, str] = {}
     for job in v.shop.jobs:
-        if job.operations in previous:
-            v.model.add(entries[previous[job.operations]] <= entries[job.name])
-        previous[job.operations] = job.name
+        promise = (job.due, job.weight) if v.objective in WITH_DUE_DATES else None
+        kind = job.operations, job.release, v.shop.families[job.name], promise
+        if kind in previous:
+            v.model.add(entries[previous[kind]] <= entries[job.name])
+        previous[kind] = job.name
 
 
 def a_lone_vehicle_is_a_machine(v: ShopVariables) -> None:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
+from fmskit.models.common.objectives import time_scale
 from fmskit.models.common.run import in_time
 from fmskit.problem.jobs import Job, Option
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, in_ticks, ticks_per_unit
+from fmskit.problem.times import Time, in_ticks
 
 Literal = Any
 Expression = Any
@@ -61,10 +62,12 @@ class Move:
 class ShopVariables:
     """A CP-SAT model that holds the variables of a shop, and no rules yet."""
 
-    def __init__(self, shop: Shop, longest_makespan: Time | None = None) -> None:
-        self.shop = shop
+    def __init__(
+        self, shop: Shop, longest_makespan: Time | None = None, objective: str = "makespan"
+    ) -> None:
+        self.shop, self.objective = shop, objective
         self.model = cp_model.CpModel()
-        self.scale = ticks_per_unit(shop.durations())
+        self.scale = time_scale(shop, objective)
         self.true = self.model.new_constant(1)
         self.horizon = self._one_job_at_a_time()
         latest = self.horizon if longest_makespan is None else self.ticks(longest_makespan)
@@ -72,6 +75,9 @@ class ShopVariables:
         trailing = len(shop.jobs) * self._longest_trip() * (shop.return_trip == "scheduled")
         self.horizon = min(self.horizon, latest + self.ticks(trailing))
         self.makespan = self.model.new_int_var(0, latest, "makespan")
+        #: What is minimised, and how many of it make 1 of the objective.
+        self.cost: Expression = self.makespan
+        self.cost_scale = self.scale
         self.operations: list[Operation] = []
         self.moves: list[Move] = []
         #: Where the model has them, the literals "this move is the vehicle's next after that one".
@@ -147,6 +153,8 @@ class ShopVariables:
         """A horizon that is long enough under any rules."""
         shop = self.shop
         work = sum(max(o.time for o in options) for job in shop.jobs for options in job.operations)
+        work += max(job.release for job in shop.jobs)
+        work += shop.operation_count * max((setup.time for setup in shop.setups), default=0)
         return self.ticks(work + (shop.operation_count + len(shop.jobs)) * self._longest_trip())
 
     def _add_job(self, job: Job) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from fmskit.problem.checker import common
@@ -37,6 +38,8 @@ def check_shop(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
         yield from _route(shop, leg)
         yield from _order(shop, leg)
     yield from _machines(schedule)
+    yield from _releases(shop, schedule)
+    yield from _setups(shop, schedule)
     yield from _buffers(shop, legs)
     yield from _jobs_inside(shop, schedule)
     yield from common.fleet_rules(schedule, homes, lambda a, b: _entry(shop, empty, a, b))
@@ -136,6 +139,31 @@ def _machines(schedule: Schedule) -> Iterator[Violation]:
     for machine, held in stays.items():
         for time, jobs in crowds(held, 1):
             yield Violation("machine", f"{machine} holds {jobs} at {time}, but takes one at a time")
+
+
+def _releases(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
+    releases = {job.name: job.release for job in shop.jobs if job.release}
+    for trip in schedule.moves:
+        if trip.step == 1 and trip.job in releases and trip.start < releases[trip.job]:
+            when = f"at {show(trip.start)}, before its release at {show(releases[trip.job])}"
+            yield Violation("release", f"{trip.job} is picked up {when}")
+
+
+def _setups(shop: Shop, schedule: Schedule) -> Iterator[Violation]:
+    """An operation that takes no time neither needs a setup nor causes one."""
+    listed = {(setup.machine, setup.before, setup.after): setup.time for setup in shop.setups}
+    families = {job.name: job.family or job.name for job in shop.jobs}
+    lasting = (task for task in schedule.tasks if listed and task.end > task.start)
+    for one, then in pairwise(sorted(lasting, key=lambda task: (task.machine, task.start))):
+        pair = families.get(one.job, ""), families.get(then.job, "")
+        needed = listed.get((one.machine, *pair), listed.get((None, *pair), 0))
+        if one.machine == then.machine and needed and then.start < one.leave + needed:
+            yield Violation(
+                "setup",
+                f"{then.job} step {then.step} starts on {then.machine} at {show(then.start)}, but "
+                f"{one.job} leaves at {show(one.leave)} and the setup from {pair[0]} to {pair[1]} "
+                f"takes {show(needed)}",
+            )
 
 
 def _buffers(shop: Shop, legs: list[Leg]) -> Iterator[Violation]:

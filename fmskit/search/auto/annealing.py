@@ -10,6 +10,7 @@ from fmskit.kernels.arrays import UNLIMITED, Ints, ints
 from fmskit.kernels.blocked_flow import DEADLOCK
 from fmskit.kernels.floor_state import slots_of
 from fmskit.problem.schedule import Schedule
+from fmskit.search.auto.cooling import NoStart
 from fmskit.search.auto.encoded import Encoded, Timetable
 
 _NO_RECORD = 1 << 62
@@ -64,7 +65,7 @@ class Annealing:
             plan[plans.ORDER] = (position + spread * entry).argsort(kind="stable")
             if self._fill_in(plan) != DEADLOCK:
                 return plan
-        raise AssertionError("jobs that pass one by one cannot deadlock")
+        raise NoStart
 
     def _fill_in(self, plan: Ints) -> int:
         shop = self.encoded.arrays
@@ -75,7 +76,7 @@ class Annealing:
         shop, climate = self.encoded.arrays, self.climate
         heat = self.encoded.heat(climate.hot, climate.cold, progress)
         tries = min(effort, _TRIES_PER_STEP * self.desk.stride)
-        weight = climate.weight / max(shop.vehicles, 2)
+        weight = self.encoded.goal.leverage * climate.weight / max(shop.vehicles, 2)
         self.record = anneal(
             shop,
             self.slots,

@@ -1,7 +1,9 @@
 """What is booked when: the calendars that the insertion heuristic looks for gaps in."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from typing import NamedTuple
+
+from fmskit.kernels.arrays import NO_FAMILY, Ints
 
 
 class Pool:
@@ -82,3 +84,45 @@ class Route:
             if start + length + empty[destination][trips[place].origin] <= trips[place].start:
                 return start, way, place
             place += 1
+
+
+class Machine(Pool):
+    """A machine with setups. ``family`` is that of the part for which room is sought."""
+
+    def __init__(self, setups: Ints) -> None:
+        super().__init__(1)
+        self.setups, self.family = setups, 0
+        #: The start, the leaving and the family of each operation that takes time, in order.
+        self.stays = [(-1, 0, NO_FAMILY)]
+
+    def note_operation(self, start: int, leave: int) -> None:
+        """Remember the family of a stay that has been booked."""
+        insort(self.stays, (start, leave, self.family))
+
+    def next_gap(self, start: int, length: int) -> int:
+        """The earliest start with room for ``length``, and for the setups on both sides."""
+        while length:
+            start = super().next_gap(start, length)
+            place = bisect_left(self.stays, (start,))
+            _, leave, before = self.stays[place - 1]
+            earliest = leave + int(self.setups[before, self.family])
+            if start < earliest:
+                start = min(earliest, self.stays[place][1]) if place < len(self.stays) else earliest
+            elif self._is_in_the_way(place, start + length):
+                start = self.stays[place][1]
+            else:
+                break
+        return start
+
+    def room_from(self, start: int, end: int) -> int:
+        """As for any pool; but the part must also be gone before the next setup."""
+        place = bisect_left(self.stays, (start,))
+        if start < end and self._is_in_the_way(place, end):
+            return max(super().room_from(start, end), min(end, self.stays[place][1]))
+        return super().room_from(start, end)
+
+    def _is_in_the_way(self, place: int, leave: int) -> bool:
+        if place == len(self.stays):
+            return False
+        start, _, after = self.stays[place]
+        return bool(leave + self.setups[self.family, after] > start)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from typing import Protocol
 
+from fmskit.models.common.objectives import objective_value
 from fmskit.models.common.run import OFFERS_SHARE, Run
 from fmskit.problem.schedule import Schedule
 from fmskit.search.auto.encoded import Encoded
@@ -14,8 +15,12 @@ _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_OFFERS = 0.02, 0.5
 _TEMPERATURES = 20
 
 
+class NoStart(Exception):
+    """A walk cannot begin, as where a part must wait for a setup between its own operations."""
+
+
 class Walk(Protocol):
-    """One thread's way through the schedules. ``record`` is the makespan to beat, in ticks."""
+    """One thread's way through the schedules. ``record`` is the score to beat."""
 
     record: int
     #: The effort of a cooling that is over before a slider is missed.
@@ -64,10 +69,11 @@ def cool_for(start: Start, encoded: Encoded, run: Run, seconds: float) -> None:
 
 
 def _is_done(walk: Walk, encoded: Encoded, run: Run) -> bool:
-    return run.over or walk.record <= encoded.ticks(run.bound or 0)
+    return run.over or walk.record <= encoded.goal.score(run.bound)
 
 
 def _hand_in(walk: Walk, encoded: Encoded, run: Run) -> None:
     with encoded.building:
-        if walk.record < encoded.ticks(run.value or 0):
-            run.offer(walk.best())
+        if walk.record < encoded.goal.score(run.value):
+            schedule = walk.best()
+            run.offer(schedule, objective_value(encoded.shop, schedule, run.objective))

@@ -3,17 +3,20 @@
 import threading
 from collections.abc import Iterable, Sequence
 from itertools import count
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from fmskit.kernels.arrays import UNLIMITED, Arrays, Ints, ints
+from fmskit.kernels.arrays import INSTANT, NO_FAMILY, UNLIMITED, Arrays, Ints, ints
 from fmskit.models.common.assemble import assemble
+from fmskit.models.common.objectives import time_scale
 from fmskit.problem.jobs import Option
 from fmskit.problem.limits import MAX_STATIONS
 from fmskit.problem.schedule import Schedule, Task, Trip
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import Time, in_ticks, ratio, ticks_per_unit
+from fmskit.problem.times import Time, in_ticks, ratio
+from fmskit.search.auto.goal import Goal
 
 #: Each place in a buffer costs the annealing time, and it has little use for more.
 _MOST_PLACES = 12
@@ -34,12 +37,17 @@ class Timetable(NamedTuple):
 class Encoded:
     """A shop with its steps numbered and its times in ticks."""
 
-    def __init__(self, shop: Shop, fixed: Sequence[Sequence[Option]] | None = None) -> None:
+    def __init__(
+        self,
+        shop: Shop,
+        fixed: Sequence[Sequence[Option]] | None = None,
+        objective: str = "makespan",
+    ) -> None:
         self.shop, self.loading, self.seeds = shop, fixed, count(1)
         self.has_fixed_loading = fixed is not None
         #: Held while a thread builds a schedule: two side by side would both be late.
         self.building = threading.Lock()
-        self.scale = ticks_per_unit(shop.durations())
+        self.scale = time_scale(shop, objective)
         way_back = [(Option(shop.depot, 0),)] * (shop.return_trip != "none")
         routes = [
             [*(job.operations if fixed is None else [(o,) for o in fixed[number]]), *way_back]
@@ -56,13 +64,17 @@ class Encoded:
             ints([[*map(self.ticks, row)] for row in matrix])
             for matrix in (shop.travel, shop.empty_travel or shop.travel)
         )
+        loaded = travel + self.ticks(shop.handling) * (1 - np.eye(len(travel), dtype=np.int64))
+        self._typical = max(loaded.mean(), fmean(map(min, self.time)) / 3)
+        self.goal = Goal(shop, objective, self.scale, self._typical)
+        family, setup_table, setups = self._setups()
         self.arrays = Arrays(
             job=ints([number for number, route in enumerate(routes) for _ in route]),
             first=ints(np.cumsum([0, *map(len, routes)])),
             options=ints([*map(len, self.time)]),
             station=_padded(self.station),
             time=_padded(self.time),
-            loaded=travel + self.ticks(shop.handling) * (1 - np.eye(len(travel), dtype=np.int64)),
+            loaded=loaded,
             empty=empty,
             vehicles=min(shop.vehicles, len(self.steps)),
             home=shop.index[shop.home],
@@ -71,13 +83,39 @@ class Encoded:
             output_room=self._room(shop.output_buffer, _MOST_PLACES),
             most_inside=self._room(shop.max_jobs, len(shop.jobs)),
             pickup_at_once=shop.pickup_at_once,
+            goal=self.goal.kind,
+            release=ints([self.ticks(job.release) for job in shop.jobs]),
+            due=ints(self.goal.dates),
+            weight=ints(self.goal.weights),
+            family=family,
+            has_setups=bool(setups.any()),
+            setup_table=setup_table,
+            setups=setups,
         )
-        self._typical = max(self.arrays.loaded.mean(), self.arrays.time.min(axis=1).mean() / 3)
+
+    def _setups(self) -> tuple[Ints, Ints, Ints]:
+        """Each job's family, each station's table, and the tables. The first is for all."""
+        shop = self.shop
+        named = dict.fromkeys(filter(None, shop.families.values()))
+        family = {name: number for number, name in enumerate(named, start=INSTANT + 1)}
+        own = {
+            name: n
+            for n, name in enumerate(dict.fromkeys([None, *(s.machine for s in shop.setups)]))
+        }
+        tables = np.zeros((len(own), len(family) + 2, len(family) + 2), np.int64)
+        for setup in sorted(shop.setups, key=lambda setup: setup.machine is not None):
+            if setup.before in family and setup.after in family:
+                table = own[setup.machine] or slice(None)
+                tables[table, family[setup.before], family[setup.after]] = self.ticks(setup.time)
+        # The searches forget what came before an instant operation, so they allow for the worst.
+        tables[:, INSTANT] = tables.max(axis=1)
+        families = [family.get(name or "", NO_FAMILY) for name in shop.families.values()]
+        return ints(families), ints([own.get(station, 0) for station in shop.stations]), tables
 
     def heat(self, hot: float, cold: float, progress: float) -> float:
         """A temperature in ticks, from shares of a typical trip, or operation if that is longer."""
         hot = max(cold, hot * min(1, _STEPS_THAT_MAY_MELT / len(self.steps)))
-        return float(self._typical * hot * (cold / hot) ** progress)
+        return float(self._typical * self.goal.leverage * hot * (cold / hot) ** progress)
 
     @property
     def is_tight(self) -> bool:

@@ -2,7 +2,7 @@
 
 Jobs are fitted one after another into the gaps that earlier ones have left. A job that would be
 stranded half-way, with no vehicle and nowhere to wait, enters later instead. Late enough it has
-the shop to itself, so this never deadlocks.
+the shop to itself, so this fails only if it cannot wait for a setup between its own operations.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -11,14 +11,21 @@ from itertools import count
 from typing import NamedTuple
 
 from fmskit.models.common.assemble import assemble
+from fmskit.models.common.objectives import value_of
 from fmskit.problem.jobs import Option
 from fmskit.problem.schedule import Schedule, Task, Trip
-from fmskit.problem.times import ratio
-from fmskit.search.auto.calendars import Booking, Pool, Route
+from fmskit.problem.times import Time, ratio
+from fmskit.search.auto.calendars import Booking, Machine, Pool, Route
 from fmskit.search.auto.encoded import Encoded
 
 #: The options and the vehicles that all steps together may try. Only huge shops have more.
 _OPTIONS_TRIED, _VEHICLES_TRIED = 40_000, 200_000
+#: In place of the time at which a part leaves, if it has no room to wait for its own setup.
+_NEVER = -1
+
+
+class Stranded(Exception):
+    """A job cannot get through even the empty shop."""
 
 
 class _Visit(NamedTuple):
@@ -49,6 +56,11 @@ class Insertion:
         self.first, self.station, self.time = arrays.first.tolist(), encoded.station, encoded.time
         self.loaded, empty = arrays.loaded.tolist(), arrays.empty.tolist()
         self.machines = [Pool(None), *(Pool(1) for _ in shop.machines)]
+        if arrays.has_setups:
+            self.machines[1:] = (Machine(arrays.setups[table]) for table in arrays.setup_table[1:])
+        self.aftermath = int(arrays.setups.max()) + int(arrays.empty.max())
+        #: When the job that is being routed left each machine.
+        self.left: dict[int, int] = {}
         self.inputs = [Pool(None), *(Pool(shop.input_buffer) for _ in shop.machines)]
         self.outputs = [Pool(None), *(Pool(shop.output_buffer) for _ in shop.machines)]
         self.inside = Pool(shop.max_jobs)
@@ -58,13 +70,18 @@ class Insertion:
         self.most_options = max(2, _OPTIONS_TRIED // len(self.time))
         tried = min(_OPTIONS_TRIED, int(arrays.options.sum()))
         self.most_vehicles = max(4, _VEHICLES_TRIED // tried)
-        self.makespan = self.last_event = self.last_vehicle = entry = 0
+        self.last_event = self.last_vehicle = entry = 0
         for job in order:
             if hurry():
                 entry, self.most_options, self.most_vehicles = self.last_event, 1, 1
-            entry = self._insert(job, entry)
+            release = int(arrays.release[job])
+            entered = self._insert(job, max(entry, release))
+            entry = entry if release > entry else entered  # others need not wait for its release
 
     def _insert(self, job: int, entry: int) -> int:
+        for machine in self.machines if self.encoded.arrays.has_setups else ():
+            if isinstance(machine, Machine):
+                machine.family = int(self.encoded.arrays.family[job])
         for attempt in count():
             visits, delay = self._attempt(job, entry)
             entry = visits[0].depart
@@ -72,6 +89,8 @@ class Insertion:
                 delay = self.inside.room_from(entry, visits[-1].end) - entry
             if not delay:
                 break
+            if attempt and entry > self.last_event + self.aftermath:
+                raise Stranded
             for visit in reversed(visits):
                 if visit.place_in_route:
                     del self.routes[visit.vehicle].trips[visit.place_in_route]
@@ -83,7 +102,7 @@ class Insertion:
     def _attempt(self, job: int, entry: int) -> tuple[list[_Visit], int]:
         """Route a job and book its trips. If it gets stranded, say how much later to try again."""
         visits: list[_Visit] = []
-        place, ready = 0, entry
+        place, ready, self.left = 0, entry, {}
         for step in range(self.first[job], self.first[job + 1]):
             offers = (self._visit(place, ready, step, o) for o in self._options(place, step))
             delay, _, visit = min(
@@ -96,6 +115,8 @@ class Insertion:
                 self.routes[visit.vehicle].trips.insert(visit.place_in_route, trip)
                 self.last_vehicle = visit.vehicle
             visits.append(visit)
+            if len(visits) > 1 and visits[-2].end > visits[-2].start:
+                self.left[place] = visit.leave
             place, ready = visit.station, visit.end
         return visits, 0
 
@@ -125,9 +146,16 @@ class Insertion:
     def _visit(self, place: int, ready: int, step: int, option: int) -> _Visit:
         """The earliest times for an option, with room to wait in its input buffer."""
         station, time = self.station[step][option], self.time[step][option]
+        machine, again = self.machines[station], 0
+        # The job's own operations are not booked yet, but one may need a setup for the next.
+        if isinstance(machine, Machine) and time:
+            again = int(machine.setups[machine.family, machine.family])
+        earliest = self.left[station] + again if station in self.left else 0
         if station == place:
-            start = self.machines[station].next_gap(ready, time)
+            start = machine.next_gap(max(ready + again, earliest), time)
             leave = self.inputs[station].room_from(ready, start)
+            if again and leave > ready:
+                return _Visit(start + time, _NEVER, _NEVER, _NEVER, start, station, option)
             return _Visit(start + time, leave, leave, leave, start, station, option)
         length, depart, vehicle, slot = self.loaded[place][station], ready, 0, 0
         while True:
@@ -136,7 +164,7 @@ class Insertion:
                     (self.routes[k].next_gap(depart, place, station, length), k)
                     for k in self._vehicles(step)
                 )
-            start = self.machines[station].next_gap(depart + length, time)
+            start = machine.next_gap(max(depart + length, earliest), time)
             arrive = self.inputs[station].room_from(depart + length, start)
             if arrive == depart + length:
                 leave = self.outputs[place].room_from(ready, depart)
@@ -147,6 +175,8 @@ class Insertion:
 
     def _shortfall(self, place: int, ready: int, visit: _Visit) -> int:
         """How much longer the part would stay at its last machine than it may."""
+        if visit.leave == _NEVER:
+            return visit.start - ready
         if place and self.encoded.shop.pickup_at_once:
             return visit.depart - ready
         return self.machines[place].room_from(ready, visit.leave) - ready
@@ -157,12 +187,22 @@ class Insertion:
         self.inside.book(visits[0].depart, visits[-1].end)
         for visit, onward in zip(visits, [*visits[1:], None], strict=True):
             self.inputs[visit.station].book(visit.arrive, visit.start)
-            self.machines[visit.station].book(visit.start, onward.leave if onward else visit.end)
+            machine, leave = self.machines[visit.station], onward.leave if onward else visit.end
+            machine.book(visit.start, leave)
+            if isinstance(machine, Machine) and visit.end > visit.start:
+                machine.note_operation(visit.start, leave)
             self.load[visit.station] += visit.end - visit.start
             if onward:
                 self.outputs[visit.station].book(onward.leave, onward.depart)
-            if visit.station or self.encoded.arrays.returns_count:
-                self.makespan = max(self.makespan, visit.end)
+
+    def value(self, objective: str) -> Time:
+        """The objective's value. For U it is only the makespan."""
+        shop, scale = self.encoded.shop, self.encoded.scale
+        last = -2 if shop.return_trip == "scheduled" else -1
+        done = {
+            shop.jobs[job].name: ratio(own[last].end, scale) for job, own in self.visits.items()
+        }
+        return value_of(shop, done, objective)
 
     def routes_taken(self) -> list[list[Option]]:
         """The chosen options, job by job."""

@@ -27,10 +27,12 @@ _WEIGHT_OF_BOUND = 8.0
 
 
 def applies(encoded: Encoded, run: Run) -> bool:
-    """Fixed routes, positive processing times, and few enough jobs for the workload table."""
+    """A plain shop with fixed routes, positive times, and few enough jobs for the table."""
     shop = encoded.arrays
     return bool(
         shop.vehicles
+        and run.objective == "makespan"
+        and not (shop.has_setups or shop.release.any())
         and encoded.shop.return_trip != "scheduled"
         and shop.options.max() == 1
         and shop.time[shop.station > 0].min() > 0

@@ -4,18 +4,22 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from fmskit.models.common.objectives import WITH_DUE_DATES
 from fmskit.models.common.restrictions import special_rules
 from fmskit.models.common.retime import retime
 from fmskit.models.common.run import Run, in_time
+from fmskit.models.cp.shop import solve_shop
 from fmskit.models.hoists.cp import solve_cp
 from fmskit.models.hoists.one_by_one import one_by_one
 from fmskit.models.hoists.transfers import MOST_TRANSFERS, transfers_of
 from fmskit.problem.hoist_line import HoistLine
+from fmskit.problem.jobs import Job
 from fmskit.problem.result import Problem
 from fmskit.problem.shop import Shop
+from fmskit.problem.times import Time
 from fmskit.search.auto import stages
 from fmskit.search.auto.encoded import Encoded
-from fmskit.search.auto.insertion import Insertion
+from fmskit.search.auto.insertion import Insertion, Stranded
 from fmskit.search.auto.tool_loading import load_tools
 
 
@@ -78,6 +82,20 @@ PLANS = {
     ],
     ("blocking", "large"): [_FLOWS, Stage(stages.anneal_to_the_end)],
     ("blocking", "huge"): [_FLOWS, Stage(stages.anneal_to_the_end)],
+    ("dates", "small"): [
+        Stage(stages.cp_sat_before_loading, seconds=0.5),
+        Stage(stages.anneal_once),
+        Stage(stages.cp_sat, seconds=1, share=1 / 4),
+        *[Stage(stages.anneal, seconds=0.5, share=1 / 20)] * 3,
+        Stage(stages.prove),
+    ],
+    ("dates", "medium"): [
+        Stage(stages.anneal, seconds=3, share=1 / 10),
+        Stage(stages.cp_sat, share=1 / 5),
+        Stage(stages.anneal),
+    ],
+    ("dates", "large"): [Stage(stages.anneal_to_the_end)],
+    ("dates", "huge"): [Stage(stages.anneal_to_the_end)],
     ("U", "small"): [Stage(stages.cp_sat)],
     ("U", "medium"): [Stage(stages.reorder, seconds=5, share=1 / 4), Stage(stages.cp_sat)],
     ("U", "large"): [Stage(stages.reorder)],
@@ -86,11 +104,12 @@ PLANS = {
 
 
 def plan_for(shop: Shop, objective: str) -> list[Stage]:
-    """Parts wait freely, or they can block. The compiled searches do not know objective U."""
+    """For the makespan, parts wait freely or can block. The compiled searches do not know U."""
     blocks = bool(special_rules(shop).keys() & _BLOCKING_RULES)
     kind = "U" if objective == "U" else "blocking" if blocks else "free"
+    kind = kind if objective in ("makespan", "U") else "dates"
     limits = {"small": _SMALL, "medium": _MEDIUM, "large": _LARGE, "huge": math.inf}
-    if not shop.vehicles and kind != "blocking":
+    if not shop.vehicles and kind in ("free", "U") and not shop.setups:
         limits = {
             "small": _SMALL,
             "plain" if kind == "free" else "medium": _PLAIN,
@@ -103,20 +122,33 @@ def solve_auto(problem: Problem, run: Run) -> None:
     """The ``auto`` method: a schedule at once, and then the plan."""
     if isinstance(problem, HoistLine):
         _solve_line(problem, run)
-    elif work := _first_schedule(problem, run):
-        for search, seconds, share in in_time(plan_for(problem, run.objective)):
-            search(work, min(seconds, share * run.remaining))
+        return
+    try:
+        work = _first_schedule(problem, run)
+    except Stranded:
+        solve_shop(problem, run)
+        return
+    for search, seconds, share in in_time(plan_for(problem, run.objective) if work else ()):
+        assert work
+        search(work, min(seconds, share * run.remaining))
 
 
 def _first_schedule(shop: Shop, run: Run) -> stages.Work | None:
-    """Insert the jobs, the longest first. Where tools are scarce, settle their loading before."""
-    lengths = [sum(options[0].time for options in job.operations) for job in shop.jobs]
-    work = stages.Work(run, Encoded(shop), sorted(range(len(lengths)), key=lambda j: -lengths[j]))
+    """Insert the jobs one by one. Where tools are scarce, settle their loading before."""
+
+    def urgency(job: Job) -> tuple[Time | float, ...]:
+        length = sum(options[0].time for options in job.operations)
+        if run.objective in WITH_DUE_DATES:
+            return math.inf if job.due is None else job.due, length
+        return job.release, length if run.objective == "mean_flow_time" else -length
+
+    order = sorted(range(len(shop.jobs)), key=lambda number: urgency(shop.jobs[number]))
+    work = stages.Work(run, Encoded(shop, None, run.objective), order)
     if "tools" in special_rules(shop):
         wished = Insertion(work.encoded, work.order, run.is_pressed).routes_taken()
         if (loading := load_tools(shop, run, wished)) is None:
             return None
-        work.encoded = Encoded(shop, loading)
+        work.encoded = Encoded(shop, loading, run.objective)
     work.offer(Insertion(work.encoded, work.order, run.is_pressed))
     return work
 

@@ -11,6 +11,7 @@ from fmskit.kernels.arrays import Ints, ints
 from fmskit.kernels.precedences import MACHINE, NO_NODE, NO_WAY, PALLET, VEHICLE, WIDTH
 from fmskit.kernels.refitting import CIRCLE, new_bench, refit
 from fmskit.problem.schedule import Schedule
+from fmskit.search.auto.cooling import NoStart
 from fmskit.search.auto.encoded import Encoded, Timetable
 
 #: Temperatures, as shares of the shop's typical time.
@@ -36,7 +37,7 @@ class Refitting:
             if reached != CIRCLE:
                 self.record = reached
                 return
-        raise AssertionError("jobs that pass one by one cannot deadlock")
+        raise NoStart
 
     def _graph(self, table: Timetable) -> Ints:
         shop, steps, nodes = self.encoded.arrays, np.arange(len(self.nodes)), self.nodes
@@ -53,10 +54,6 @@ class Refitting:
         graph[nodes, field.TIME] = shop.time[steps, table.option]
         graph[nodes, field.TRIP] = shop.loaded[graph[nodes, field.ORIGIN], station]
         graph[nodes, field.HEAD] = table.departs
-        last = nodes[shop.first[1:] - 1] - (self.encoded.shop.return_trip == "scheduled")
-        graph[last, field.END_TAIL] = 0
-        if shop.pickup_at_once:
-            graph[last + 1, field.OWN_TAIL] = 0
         moves = graph[nodes, field.ORIGIN] != station
         for (kind, ring), members in self._rings(table, station.tolist(), moves.tolist()).items():
             anchor = (

@@ -1,6 +1,8 @@
 """The searches that ``auto`` puts together. Each goes on from the run's best schedule."""
 
+import math
 import random
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,11 +10,11 @@ from fmskit.models.common.objectives import objective_value
 from fmskit.models.common.run import Run
 from fmskit.models.cp import shop as cp
 from fmskit.problem.shop import Shop
-from fmskit.problem.times import ratio
-from fmskit.search.auto.cooling import Start, cool_briefly, cool_for
+from fmskit.problem.times import Time, ratio
+from fmskit.search.auto.cooling import NoStart, Start, cool_briefly, cool_for
 from fmskit.search.auto.encoded import Encoded, Timetable
 from fmskit.search.auto.flow_bound import raise_flow_bound
-from fmskit.search.auto.insertion import Insertion
+from fmskit.search.auto.insertion import Insertion, Stranded
 from fmskit.search.loading import Loader, tiny_shop
 
 _RUNG_PERCENT = 8
@@ -45,7 +47,7 @@ class Work:
     def walks(self, start: Timetable | None = None) -> Start:
         """The local search, from the best schedule, or gently from a given start."""
         encoded, best = self.encoded, self.run.result().require_schedule()
-        settings = encoded, start or encoded.timetable(best), encoded.ticks(best.makespan)
+        settings = encoded, start or encoded.timetable(best), encoded.goal.score(self.run.value)
         if encoded.is_tight:
             from fmskit.search.auto.refitting import Refitting
 
@@ -62,7 +64,8 @@ def _tiny_work(shop: Shop) -> Work:
 
 
 def _cool_once(work: Work) -> None:
-    cool_briefly(work.walks(), work.encoded, work.run)
+    with suppress(NoStart):
+        cool_briefly(work.walks(), work.encoded, work.run)
 
 
 def _search_layers(work: Work) -> None:
@@ -127,7 +130,10 @@ def anneal(work: Work, seconds: float) -> None:
         return reorder(work, until - run.elapsed)
     longest = _POLISHING_SECONDS if work.is_machine_bound else seconds
     while (left := until - run.elapsed) > 0 and not run.over:
-        cool_for(work.walks(), work.encoded, run, min(left, longest))
+        try:
+            cool_for(work.walks(), work.encoded, run, min(left, longest))
+        except NoStart:
+            return reorder(work, left)
     return None
 
 
@@ -141,10 +147,13 @@ def anneal_to_the_end(work: Work, seconds: float) -> None:
     if not (encoded.is_tight and encoded.arrays.input_room > 0 and work.loader.wait(run)):
         return anneal(work, seconds)
     unwaiting = Encoded(replace(encoded.shop, input_buffer=0), encoded.loading)
-    insertion = Insertion(unwaiting, work.order, run.is_pressed)
-    if run.remaining > (spare := run.first_schedule_seconds or 0):
-        walks = work.walks(encoded.timetable(insertion.schedule()))
-        cool_for(walks, encoded, run, run.remaining - spare)
+    try:
+        insertion = Insertion(unwaiting, work.order, run.is_pressed)
+        if run.remaining > (spare := run.first_schedule_seconds or 0):
+            walks = work.walks(encoded.timetable(insertion.schedule()))
+            cool_for(walks, encoded, run, run.remaining - spare)
+    except (Stranded, NoStart):
+        anneal(work, run.remaining)
     return None
 
 
@@ -160,7 +169,8 @@ def machines_first(work: Work, seconds: float) -> None:
     if sketch and not encoded.has_fixed_loading and work.loader.wait(run):
         start = encoded.timetable(sketch)
         walks = work.walks(start._replace(departs=start.starts))
-        cool_for(walks, encoded, run, min(_POLISHING_SECONDS, seconds / 4))
+        with suppress(NoStart):
+            cool_for(walks, encoded, run, min(_POLISHING_SECONDS, seconds / 4))
         work.is_machine_bound = run.value != before
 
 
@@ -218,14 +228,21 @@ def reorder(work: Work, seconds: float) -> None:
     began = run.elapsed
     if run.over or run.remaining < 2 * (run.first_schedule_seconds or 0):
         return
-    best = Insertion(work.encoded, order, lambda: run.over).makespan
+
+    def tried(order: list[int], best: Time | float) -> Time | float:
+        try:
+            insertion = Insertion(work.encoded, order, lambda: run.over)
+        except Stranded:
+            return math.inf
+        if (value := insertion.value(run.objective)) < best < math.inf:
+            work.offer(insertion)
+        return value
+
+    best = tried(order, math.inf)
     # Leave the time for one more trial, and for building and checking its schedule.
     until = min(began + seconds, run.time_limit) - 3 * (run.elapsed - began)
     while run.elapsed < until and not run.over:
         trial = order.copy()
         trial.insert(dice.randrange(len(order)), trial.pop(dice.randrange(len(order))))
-        insertion = Insertion(work.encoded, trial, lambda: run.over)
-        if insertion.makespan < best:
-            work.offer(insertion)
-        if insertion.makespan <= best:
-            order, best = trial, insertion.makespan
+        if (value := tried(trial, best)) <= best:
+            order, best = trial, value

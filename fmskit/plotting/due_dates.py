@@ -1,0 +1,81 @@
+"""Releases, due dates and late jobs, as lanes under a Gantt chart."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from fmskit.models.common.objectives import completions
+from fmskit.plotting import style
+from fmskit.problem.result import Problem
+from fmskit.problem.schedule import Schedule
+from fmskit.problem.shop import Shop
+from fmskit.problem.times import rounded
+
+LATE_COLOUR = "#D55E00"
+_MOST_LANES = 10
+
+
+def order_lanes(problem: Problem) -> dict[str, tuple[str, str]]:
+    """The lane of each job with a date. Many jobs share a few lanes."""
+    jobs = problem.jobs if isinstance(problem, Shop) else ()
+    dated = [job.name for job in jobs if job.release or job.due is not None]
+    if len(dated) <= _MOST_LANES:
+        return {name: ("order", name) for name in dated}
+    return {name: ("orders", str(number % 4)) for number, name in enumerate(dated)}
+
+
+def date_traces(
+    problem: Problem,
+    schedule: Schedule,
+    lanes: Mapping[tuple[str, str], int],
+    colours: Mapping[str, str],
+) -> list[go.Scatter]:
+    """Marks for each job's dates, and a thick line for as long as it is late."""
+    rows = {job: lanes[lane] for job, lane in order_lanes(problem).items()}
+    if not rows or not isinstance(problem, Shop):
+        return []
+    done = completions(problem, schedule)
+    jobs = [job for job in problem.jobs if job.name in rows and job.name in done]
+    due = {job.name: job.due for job in jobs if job.due is not None}
+    late = [job for job in due if done[job] > due[job]]
+    spans = ([(job.release, rows[job.name]), (done[job.name], rows[job.name])] for job in jobs)
+    traces = []
+    if len(set(rows.values())) == len(rows):
+        traces.append(
+            style.segments(spans, line={"color": style.INK, "width": 1}, showlegend=False)
+        )
+    if late:
+        overdue = ([(due[job], rows[job]), (done[job], rows[job])] for job in late)
+        traces.append(style.segments(overdue, name="late", line={"color": LATE_COLOUR, "width": 5}))
+    marks = {
+        ("released", "triangle-right"): {job.name: job.release for job in jobs if job.release},
+        ("due", "diamond"): due,
+        ("complete", "circle"): {job.name: done[job.name] for job in jobs},
+    }
+    for (name, symbol), times in marks.items():
+        texts = (
+            f"{job} is {name} at {rounded(time)}"
+            + (f", and {rounded(done[job] - due[job])} late" if job in late else "")
+            for job, time in times.items()
+        )
+        marker = {"symbol": symbol, "size": 9, "line": {"color": style.INK, "width": 1}}
+        points = {"x": [*map(float, times.values())], "y": [rows[job] for job in times]}
+        if times:
+            fill = {"color": [colours[job] for job in times]}
+            traces += [
+                go.Scatter(
+                    mode="markers",
+                    marker=marker | fill,
+                    showlegend=False,
+                    **points,
+                    **style.hover(texts),
+                ),
+                go.Scatter(
+                    name=name,
+                    x=[None],
+                    y=[None],
+                    mode="markers",
+                    marker=marker | {"color": style.INK},
+                ),
+            ]
+    return traces
