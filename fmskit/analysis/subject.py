@@ -12,6 +12,8 @@ def unpack(subject: Result | Problem, schedule: Schedule | None) -> tuple[Proble
     """The problem, the schedule, and a title for them."""
     if isinstance(subject, Result):
         problem, drawn, status = subject.problem, subject.require_schedule(), f" ({subject.status})"
+        if subject.objective != "makespan":  # the status is not the makespan's
+            status = f", {subject.objective} {rounded(subject.value or 0)}{status}"
     elif isinstance(schedule, Schedule):
         problem, drawn, status = subject, schedule, ""
     else:

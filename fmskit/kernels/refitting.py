@@ -160,13 +160,14 @@ def _last_counted(shop: Arrays, cell: Pointer, job: int) -> tuple[int, int]:
 
 @inlined
 def _aim(shop: Arrays, cell: Pointer, bench: Bench) -> None:
-    """Give each job its tail. For a sum, a job that stays in is to get no later than it is."""
+    """Give each job its tail. For a sum, each is to get no later than it is, or than it may be."""
     for job in range(len(bench.is_out)):
         node, done = _last_counted(shop, cell, job)
         tail = -shop.due[job]
         if shop.goal != LATEST:
             is_lost = shop.goal == NUMBER_LATE and done > shop.due[job] and not bench.is_out[job]
-            date = shop.due[job] if bench.is_out[job] else max(shop.due[job], done)
+            is_saved = shop.goal == NUMBER_LATE and bench.is_out[job]
+            date = shop.due[job] if is_saved else max(shop.due[job], done)
             tail = NEVER_DUE - (2 * done if is_lost else date)
         cell[node + END_TAIL] = tail
         if shop.pickup_at_once:

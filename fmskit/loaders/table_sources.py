@@ -65,6 +65,8 @@ def from_sheets(sheets: Mapping[str, Sheet], where: str, name: str, how: How) ->
         how.refuse(where, "travel")
     if how.travel is not None:
         sheets = {**sheets, "travel": travel_sheet(how)}
+        if not sheets["travel"].rows:
+            raise InputError(f"{sheets['travel'].name}: is empty; fill in the travel times")
     return read_tables(sheets, where, name, how.depot or "", how.columns)
 
 

@@ -31,6 +31,7 @@ class TravelTable:
         position, margin = _names_stand_at(sheet)
         header, self.titles = sheet.rows[position], sheet.rows[:position]
         body = [row for row in sheet.rows[position + 1 :] if self._is_station(row, margin)]
+        self.titles += [row for row in sheet.rows[position + 1 :] if row not in body]
         if not body:
             raise InputError(f"{sheet.where(header)}: has no travel times under it")
         # Some programs write no corner cell, so that the header is one short.

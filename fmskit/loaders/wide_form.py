@@ -93,6 +93,12 @@ def _column_of(machine: str, times: _Grid) -> int:
     raise InputError(f"{times.sheet.name}: has no column for the machine {brief(machine)}; add it")
 
 
+def _is_no_step(heading: str) -> bool:
+    return bool(
+        re.fullmatch(rf"{REMARKS.pattern}|total|sum|due.*|release.*|weight", key_of(heading))
+    )
+
+
 def _grid(sheet: Sheet) -> _Grid:
     """The header is the first row of more than a title, and counts up if it holds numbers."""
     top = next((n for n, r in enumerate(sheet.rows[:TITLE_ROWS]) if len(sheet.labels([r])) > 1), 0)
@@ -105,13 +111,19 @@ def _grid(sheet: Sheet) -> _Grid:
         raise InputError(
             f"{sheet.name}: needs a header, as in job, O1, O2, and under it a row for each job"
         )
-    # Without a column of names, the first heading is like the second.
-    stems = [(m := _NUMBERED.fullmatch(labels.get(margin + n, ""))) and m[1] for n in (0, 1)]
-    is_named = stems[0] is None or stems[0] != stems[1]
+    steps = {n: match for n, label in labels.items() if (match := _NUMBERED.fullmatch(label))}
+    is_numbered = len({match[1] for match in steps.values()}) == 1
+    if is_numbered:  # the names stand in the first column that is no step, if there is one
+        others = (n for n in labels if n not in steps and not _is_no_step(labels[n] or "job"))
+        margin = next((n for n in others if all(sheet.label(row, n) for row in body)), -1)
+        labels = dict(
+            sorted(labels.items(), key=lambda c: int(steps[c[0]][2]) if c[0] in steps else 0)
+        )
+    is_named = margin >= 0
     corner = labels.pop(margin, "") if is_named else ""
     headings = {}
     for column, label in labels.items():
-        if not re.fullmatch(rf"{REMARKS.pattern}|total|sum|due.*|release.*|weight", key_of(label)):
+        if column in steps or not (is_numbered or _is_no_step(label)):
             headings[column] = label
         elif any(sheet.label(row, column) for row in body):
             called = brief(label) if label else column + 1

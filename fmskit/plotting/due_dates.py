@@ -1,6 +1,7 @@
 """Releases, due dates and late jobs, as lanes under a Gantt chart."""
 
 from collections.abc import Mapping
+from itertools import groupby
 
 import plotly.graph_objects as go
 
@@ -16,12 +17,21 @@ _MOST_LANES = 10
 
 
 def order_lanes(problem: Problem) -> dict[str, tuple[str, str]]:
-    """The lane of each job with a date. Many jobs share a few lanes."""
+    """The lane of each job with a date. Many jobs share them, and each gets a thin row."""
     jobs = problem.jobs if isinstance(problem, Shop) else ()
     dated = [job.name for job in jobs if job.release or job.due is not None]
     if len(dated) <= _MOST_LANES:
         return {name: ("order", name) for name in dated}
-    return {name: ("orders", str(number % 4)) for number, name in enumerate(dated)}
+    each = max(4, -(-len(dated) // _MOST_LANES))
+    return {name: ("orders", str(number // each)) for number, name in enumerate(dated)}
+
+
+def _rows(problem: Problem, lanes: Mapping[tuple[str, str], int]) -> dict[str, float]:
+    own, rows = order_lanes(problem), {}
+    for lane, group in groupby(own, own.__getitem__):
+        jobs = list(group)
+        rows |= {job: lanes[lane] + (n + 0.5) / len(jobs) - 0.5 for n, job in enumerate(jobs)}
+    return rows
 
 
 def date_traces(
@@ -31,7 +41,8 @@ def date_traces(
     colours: Mapping[str, str],
 ) -> list[go.Scatter]:
     """Marks for each job's dates, and a thick line for as long as it is late."""
-    rows = {job: lanes[lane] for job, lane in order_lanes(problem).items()}
+    rows = _rows(problem, lanes)
+    size = 9 if len(rows) <= _MOST_LANES else 6
     if not rows or not isinstance(problem, Shop):
         return []
     done = completions(problem, schedule)
@@ -39,14 +50,12 @@ def date_traces(
     due = {job.name: job.due for job in jobs if job.due is not None}
     late = [job for job in due if done[job] > due[job]]
     spans = ([(job.release, rows[job.name]), (done[job.name], rows[job.name])] for job in jobs)
-    traces = []
-    if len(set(rows.values())) == len(rows):
-        traces.append(
-            style.segments(spans, line={"color": style.INK, "width": 1}, showlegend=False)
-        )
+    traces = [style.segments(spans, line={"color": style.INK, "width": 1}, showlegend=False)]
     if late:
         overdue = ([(due[job], rows[job]), (done[job], rows[job])] for job in late)
-        traces.append(style.segments(overdue, name="late", line={"color": LATE_COLOUR, "width": 5}))
+        traces.append(
+            style.segments(overdue, name="late", line={"color": LATE_COLOUR, "width": size // 2})
+        )
     marks = {
         ("released", "triangle-right"): {job.name: job.release for job in jobs if job.release},
         ("due", "diamond"): due,
@@ -58,7 +67,7 @@ def date_traces(
             + (f", and {rounded(done[job] - due[job])} late" if job in late else "")
             for job, time in times.items()
         )
-        marker = {"symbol": symbol, "size": 9, "line": {"color": style.INK, "width": 1}}
+        marker = {"symbol": symbol, "size": size, "line": {"color": style.INK, "width": 1}}
         points = {"x": [*map(float, times.values())], "y": [rows[job] for job in times]}
         if times:
             fill = {"color": [colours[job] for job in times]}

@@ -168,6 +168,6 @@ def solved(
 def _status(result: Result) -> str:
     found = "No schedule" if result.makespan is None else f"Makespan {rounded(result.makespan)}"
     if result.objective != "makespan" and result.value is not None:
-        found = f"{result.objective} {rounded(result.value)}, with a {found.lower()}"
+        found += f", {result.objective} {rounded(result.value)}"
     bound = "" if result.bound is None else f", bound {rounded(result.bound)}"
     return f"{found}: {result.status}{bound} ({result.method}, {result.seconds:.1f} s)"

@@ -79,10 +79,16 @@ def own_shop(time_limit: float = 10) -> Panel:
         "Download the template", "shop.xlsx", forms_of("shop")["shop.xlsx"], "jupyter-button"
     )
     row, *results = panel.children
-    row.children = [control for key, control in inputs.items() if key not in how]
+    row.children = [control for key, control in inputs.items() if key not in how | editors]
     boxes = widgets.Box([*how.values()], layout={"flex_flow": "row wrap"})
     folded = widgets.Accordion([boxes], titles=["How to read the file"])
-    panel.children = [widgets.HBox([widgets.HTML(template), desk.undo]), row, folded, *results]
+    panel.children = [
+        widgets.HBox([widgets.HTML(template), desk.undo]),
+        row,
+        widgets.HBox([*editors.values()]),
+        folded,
+        *results,
+    ]
     return panel
 
 

@@ -100,6 +100,7 @@ def test_summary_chain_and_charts_count_them():
     ]
     traces = {trace.name: trace for trace in reversed(fmskit.gantt(result, critical=True).data)}
     assert (traces["setup"].base, traces["setup"].x, traces["late"].x[:2]) == ((7,), (5,), (11, 15))
+    assert "total_tardiness 4 (optimal)" in fmskit.gantt(result).layout.title.text
     assert {"released", "due"} < set(traces) and fmskit.animate(result).frames
     assert "setup" in {trace.name for trace in plotting.summary_chart(result).data}
 
@@ -108,4 +109,4 @@ def test_sweep_and_explorer_take_the_objective():
     runs = fmskit.sweep(SHOP, speed=[1, 0.5], objective=["max_lateness", "tardy_jobs"])
     assert [*runs.value] == [4, 1, 5, 1]
     view = fmskit.explore(SHOP, objective="total_tardiness").wait(120)
-    assert view.status.startswith("total_tardiness 4") and view.trend.data[0].y == (4,)
+    assert "total_tardiness 4: optimal" in view.status and view.trend.data[0].y == (4,)

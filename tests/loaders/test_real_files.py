@@ -147,6 +147,7 @@ def test_a_saved_workbook_keeps_any_depot(read, tmp_path, names):
         ("Duration in seconds", "travel (min)", "", "seconds", 360),
         ("time_min", "", "Travel times in seconds\n", "minutes", Fraction(1, 10)),
         ("Processing time/min", "from/to [sec]", "", "minutes", Fraction(1, 10)),
+        ("time (min)", "", "", "minutes", 6),
         ("Hours", "", "", "hours", 6),
         ("time", "(s)", "", "seconds", 6),
         ("time", "station(s)", "", "", 6),
@@ -169,6 +170,7 @@ def test_units_of_rows_due_dates_and_settings(read, workbook):
 @pytest.mark.parametrize(
     ("operations", "travel", "message"),
     [
+        (OPERATIONS, "\n", "travel.csv: is empty"),
         (OPERATIONS, "distance (m)" + TRAVEL, "these are distances"),
         ("job,step,machine,time,due (h)\nA,1,Oven,2,1", "(s)" + TRAVEL, "'time' .* names no unit"),
         ("Part,Order,Op,Resource,Duration\nA,7,1,Oven,2", TRAVEL, "'Part' and 'Order'; choose one"),
@@ -259,6 +261,7 @@ def test_a_sheet_that_is_passed_over_is_not_parsed(workbook, tmp_path):
     ("times", "machines"),
     [
         ("job,1,2\nA,4,3\nB,5,2", "job,1,2\nB,M2,M1\nA,M1,M2"),
+        ("O2,O1,job\n3,4,A\n2,5,B", "job,O1,O2\nA,1,2\nB,2,1"),
         ("O1,O2\n4,3\n5,2", "O1,O2\n1,2\n2,1"),
         (",M1,M2\nA,4,3\nB,2,5", ",O1,O2\nA,1,2\nB,2,1"),
         ("Week 3\n,O1,O2,O3,Total\nA,4,3,-,7\nB,5,2,,7", ",O1,O2,O3\nA,1,2\nB,2,1"),

@@ -1,6 +1,7 @@
 """An objective as the compiled searches count it: a whole number, never below 0."""
 
 import math
+from statistics import fmean
 
 from fmskit.kernels.arrays import LATEST, NEVER_DUE, NUMBER_LATE, TIME_LATE
 from fmskit.models.common.objectives import due_dates
@@ -9,6 +10,8 @@ from fmskit.problem.times import Time, in_ticks
 
 #: What a tardy job counts as, in typical times of the shop.
 _TARDY_JOB = 6
+#: Sums want more heat than the makespan does, beyond what their weights explain.
+_SUMS = 1.5
 
 
 class Goal:
@@ -31,15 +34,12 @@ class Goal:
             self.kind, self.weights = TIME_LATE, [job.weight for job in shop.jobs]
             self.dates = [due.get(job.name, NEVER_DUE) for job in shop.jobs]
         #: How much more a change tends to cost than it would in the makespan.
-        self.leverage = 1.0
-        if self.kind != LATEST:
-            self.leverage = max(sum(self.weights) / len(self.weights), 1) * math.sqrt(
-                len(self.weights)
-            )
+        self.leverage = 1.0 if self.kind == LATEST else _SUMS * max(fmean(self.weights), 1)
         if objective == "tardy_jobs":
             self.kind, self.factor = NUMBER_LATE, math.ceil(_TARDY_JOB * typical) or 1
-            self.leverage /= math.sqrt(len(self.weights))
             self.weights = [weight * self.factor for weight in self.weights]
+        elif self.kind == TIME_LATE:
+            self.leverage *= math.sqrt(len(shop.jobs))
 
     def score(self, value: Time | None) -> int:
         """The count for a value of the objective; 0 for a bound that is not known."""

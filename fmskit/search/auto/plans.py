@@ -90,12 +90,14 @@ PLANS = {
         Stage(stages.prove),
     ],
     ("dates", "medium"): [
+        Stage(stages.refit_afresh, seconds=5, share=1 / 10),
         Stage(stages.anneal, seconds=3, share=1 / 10),
         Stage(stages.cp_sat, share=1 / 5),
         Stage(stages.anneal),
     ],
-    ("dates", "large"): [Stage(stages.anneal_to_the_end)],
-    ("dates", "huge"): [Stage(stages.anneal_to_the_end)],
+    # Which job goes first matters most here, and the annealing moves only a few steps at a time.
+    ("dates", "large"): [Stage(stages.refit_afresh, share=1 / 2), Stage(stages.anneal)],
+    ("dates", "huge"): [Stage(stages.refit_afresh, share=1 / 2), Stage(stages.anneal)],
     ("U", "small"): [Stage(stages.cp_sat)],
     ("U", "medium"): [Stage(stages.reorder, seconds=5, share=1 / 4), Stage(stages.cp_sat)],
     ("U", "large"): [Stage(stages.reorder)],

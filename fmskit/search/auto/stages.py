@@ -44,6 +44,11 @@ class Work:
         """That of the local search which suits the shop."""
         return REFITTING if self.encoded.is_tight else ANNEALING
 
+    def deadline(self, seconds: float) -> float:
+        """Half of the first schedule's time went on building and checking it, as for the last."""
+        run = self.run
+        return min(run.elapsed + seconds, run.time_limit - (run.first_schedule_seconds or 0) / 2)
+
     def walks(self, start: Timetable | None = None) -> Start:
         """The local search, from the best schedule, or gently from a given start."""
         encoded, best = self.encoded, self.run.result().require_schedule()
@@ -124,8 +129,7 @@ def anneal_once(work: Work, _: float) -> None:
 def anneal(work: Work, seconds: float) -> None:
     """A cooling on every worker, or reordering where that cannot be compiled."""
     run, loader = work.run, work.loader
-    # Half of the first schedule's time went on building and checking it, as it will for the last.
-    until = min(run.elapsed + seconds, run.time_limit - (run.first_schedule_seconds or 0) / 2)
+    until = work.deadline(seconds)
     if not loader.wait(run):
         return reorder(work, until - run.elapsed)
     longest = _POLISHING_SECONDS if work.is_machine_bound else seconds
@@ -137,24 +141,31 @@ def anneal(work: Work, seconds: float) -> None:
     return None
 
 
-def anneal_to_the_end(work: Work, seconds: float) -> None:
-    """``anneal`` for a large shop, which may need another start.
+def refit_afresh(work: Work, seconds: float) -> None:
+    """Refit whole jobs, as if each part had to be picked up at once. That serves any shop.
 
-    Refitting lets no part overtake in a buffer, as the first schedule does. Without waiting
-    none can, and that is a better start than one job after another.
+    It begins with a schedule in which no part waits, and so none overtakes in a buffer.
     """
-    run, encoded = work.run, work.encoded
-    if not (encoded.is_tight and encoded.arrays.input_room > 0 and work.loader.wait(run)):
-        return anneal(work, seconds)
-    unwaiting = Encoded(replace(encoded.shop, input_buffer=0), encoded.loading)
-    try:
-        insertion = Insertion(unwaiting, work.order, run.is_pressed)
-        if run.remaining > (spare := run.first_schedule_seconds or 0):
-            walks = work.walks(encoded.timetable(insertion.schedule()))
-            cool_for(walks, encoded, run, run.remaining - spare)
-    except (Stranded, NoStart):
-        anneal(work, run.remaining)
-    return None
+    run, loading = work.run, work.encoded.loading
+    until = work.deadline(seconds)
+    if not REFITTING.wait(run):
+        return
+    tight = replace(work.encoded.shop, pickup_at_once=True)
+    refitting = Work(run, Encoded(tight, loading, run.objective), work.order)
+    with suppress(Stranded, NoStart):
+        first = Insertion(
+            Encoded(replace(tight, input_buffer=0), loading), work.order, run.is_pressed
+        )
+        if run.elapsed < until:
+            walks = refitting.walks(refitting.encoded.timetable(first.schedule()))
+            cool_for(walks, refitting.encoded, run, until - run.elapsed)
+
+
+def anneal_to_the_end(work: Work, seconds: float) -> None:
+    """``anneal`` for a large shop, whose first schedule may be no start for refitting."""
+    if work.encoded.is_tight and work.encoded.arrays.input_room > 0:
+        refit_afresh(work, seconds)
+    anneal(work, work.run.remaining)
 
 
 def balance_flows(work: Work, seconds: float) -> None:
