@@ -27,7 +27,8 @@ def order_lanes(problem: Problem) -> dict[str, tuple[str, str]]:
 
 
 def _rows(problem: Problem, lanes: Mapping[tuple[str, str], int]) -> dict[str, float]:
-    own, rows = order_lanes(problem), {}
+    own = order_lanes(problem)
+    rows: dict[str, float] = {}
     for lane, group in groupby(own, own.__getitem__):
         jobs = list(group)
         rows |= {job: lanes[lane] + (n + 0.5) / len(jobs) - 0.5 for n, job in enumerate(jobs)}
