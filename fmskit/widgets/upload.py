@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from fmskit.loaders.sources import How, Upload
 from fmskit.loaders.table_sources import from_files
 from fmskit.problem.errors import InputError
 from fmskit.problem.result import Problem
+from fmskit.problem.shop import Shop
 
 #: In bytes, for all files together. Above 10 MiB, ``FileUpload`` drops the kernel's connection.
 LIMIT = 9_000_000
@@ -55,12 +57,12 @@ def read_upload(
         tables = {key: typed[key] for key in ("operations",) if key in typed} | tables
     if tables.keys() & {"recipes", "travel", "track_points"} or "travel" not in typed:
         return from_files(tables, "the upload", "my shop", how)
-    try:
+    with suppress(InputError):  # the typed stations may be those of another shop
         shop = from_files({**tables, "travel": typed["travel"]}, "the upload", "my shop", how)
-    except InputError:  # the typed stations are those of another shop
-        return from_files(tables, "the upload", "my shop", how)
-    borrowed = {"travel": "The travel times are those in the box 'Travel'."}
-    return shop.with_settings(notes={**shop.notes, **borrowed})
+        if isinstance(shop, Shop) and any(map(any, shop.travel)):
+            borrowed = {"travel": "The travel times are those in the box 'Travel'."}
+            return shop.with_settings(notes={**shop.notes, **borrowed})
+    return from_files(tables, "the upload", "my shop", how)
 
 
 def _by_table(files: list[Upload]) -> dict[str, Upload]:

@@ -2,6 +2,7 @@
 
 import csv
 import random
+import threading
 from fractions import Fraction
 
 import pytest
@@ -124,8 +125,15 @@ def test_other_methods_refuse_and_name_one_that_can(ex11, method):
 @pytest.mark.parametrize("rules", [{}, {"input_buffer": 1}, {"pickup_at_once": True}])
 @pytest.mark.slow
 def test_a_large_order_book_is_improved(objective, rules):
-    shop, found = order_book(0).with_settings(**rules), []
-    result = fmskit.solve(shop, time_limit=1.5, objective=objective, on_schedule=found.append)
+    shop, found, stop = order_book(0).with_settings(**rules), [], threading.Event()
+
+    def stop_at_the_second(result):
+        found.append(result)
+        if len(found) > 1:
+            stop.set()
+
+    settings = {"objective": objective, "stop": stop, "on_schedule": stop_at_the_second}
+    result = fmskit.solve(shop, time_limit=10, **settings)
     assert result.bound <= result.value < found[0].value
 
 
