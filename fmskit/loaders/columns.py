@@ -4,7 +4,15 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from fmskit.loaders.headings import COLUMNS, by_key, key_of, meaning, unit_named, unit_of
+from fmskit.loaders.headings import (
+    COLUMNS,
+    by_key,
+    first_unit,
+    key_of,
+    meaning,
+    unit_named,
+    unit_of,
+)
 from fmskit.loaders.notes import note
 from fmskit.loaders.sheets import Row, Sheet, is_number
 from fmskit.loaders.units import Clock
@@ -163,7 +171,7 @@ def _units(sheet: Sheet, top: int, columns: Mapping[str, int]) -> dict[str, str]
     """The unit that each column's heading names, or else the title above the table."""
     titles = [*sheet.labels(sheet.rows[:top]), sheet.title]
     about_time = (title for title in titles if re.search(r"(?i)time|duration|[(\[]", title))
-    common = next(filter(None, map(unit_of, about_time)), "")
+    common = first_unit(about_time)
     return {key: unit_of(sheet.rows[top].cells[n]) or common for key, n in columns.items()}
 
 

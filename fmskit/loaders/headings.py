@@ -71,6 +71,11 @@ def unit_of(heading: object) -> str:
     return next(filter(None, map(unit_named, words)), "")
 
 
+def first_unit(headings: Iterable[object]) -> str:
+    """The unit of the first heading that names one, or nothing."""
+    return next(filter(None, map(unit_of, headings)), "")
+
+
 def meaning(heading: object, known: Collection[str], usual: Mapping[str, str]) -> tuple[str, bool]:
     """The key that a heading stands for, if any, and whether it is that key's own name."""
     key = key_of(heading)

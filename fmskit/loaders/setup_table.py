@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from fmskit.loaders.columns import TITLE_ROWS, Record, header_matches, records
-from fmskit.loaders.headings import unit_of
+from fmskit.loaders.headings import first_unit
 from fmskit.loaders.notes import note, warn
 from fmskit.loaders.sheets import Sheet
 from fmskit.loaders.units import Clock
@@ -50,7 +50,7 @@ def _matrix(
 ) -> list[Setup]:
     header, setups = sheet.rows[top], []
     about = *sheet.labels(sheet.rows[:top]), sheet.label(header, 0), sheet.title
-    unit = {"time": next(filter(None, map(unit_of, about)), "")}
+    unit = {"time": first_unit(about)}
     for row in sheet.rows[top + 1 :]:
         name = sheet.labels([row])[0]
         if name.casefold() not in spellings:

@@ -17,6 +17,8 @@ from fmskit.problem.errors import InputError
 from fmskit.problem.limits import MAX_TABLE_CELLS
 from fmskit.problem.times import Time, brief, duration
 
+#: How people leave a cell of a matrix empty.
+BLANKS = ("", "-", "–", "—")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _NUMBER = re.compile(r"'?[+-]?[\d.,][\d.,/ '’]*([eE][+-]?\d+)?")

@@ -6,9 +6,9 @@ from itertools import product
 from typing import TypeVar
 
 from fmskit.loaders.columns import TITLE_ROWS
-from fmskit.loaders.headings import REMARKS, key_of, unit_of
+from fmskit.loaders.headings import REMARKS, first_unit, key_of
 from fmskit.loaders.notes import note
-from fmskit.loaders.sheets import Row, Sheet, is_number
+from fmskit.loaders.sheets import BLANKS, Row, Sheet, is_number
 from fmskit.loaders.units import Clock
 from fmskit.problem import fields
 from fmskit.problem.errors import InputError
@@ -17,7 +17,6 @@ from fmskit.problem.shop_data import Matrix
 from fmskit.problem.times import Time, brief
 
 Place = TypeVar("Place", Row, int)
-_NO_WAY = ("", "-", "–", "—")
 _LENGTH = re.compile(r"(?i)(?:[(\[] *|\bin )(k?m|met(?:er|re)s?|ft|feet)\b")
 _NO_STATION = re.compile(rf"{REMARKS.pattern}|no|nr|#|id|number|totals?|sum")
 _MARGIN = 5
@@ -115,7 +114,7 @@ class TravelTable:
         if self.rows.keys() != {station.casefold() for station in stations}:
             raise InputError(f"{sheet.name}: must have the stations {fields.listing(stations)}")
         about = [self.corner, *sheet.labels(self.titles), sheet.title]
-        unit = next(filter(None, map(unit_of, about)), "")
+        unit = first_unit(about)
         for words in () if unit else about:
             if (length := _LENGTH.search(words)) and (
                 length[1] != "m" or "time" not in words.lower()
@@ -131,7 +130,7 @@ class TravelTable:
 
     def _time(self, origin: str, destination: str) -> Time:
         row, column = self.rows[origin.casefold()][1], self.columns[destination.casefold()][1]
-        if origin == destination and self.sheet.text(row, column) in _NO_WAY:
+        if origin == destination and self.sheet.text(row, column) in BLANKS:
             return 0
         time = self.sheet.time(row, column, f"from {origin} to {destination}")
         if origin == destination and time:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fmskit.loaders.columns import TITLE_ROWS, Record
-from fmskit.loaders.headings import REMARKS, key_of, unit_of
+from fmskit.loaders.headings import REMARKS, first_unit, key_of, unit_of
 from fmskit.loaders.notes import note
-from fmskit.loaders.sheets import Row, Sheet, is_number
+from fmskit.loaders.sheets import BLANKS, Row, Sheet, is_number
 from fmskit.loaders.steps import Steps
 from fmskit.loaders.units import Clock
 from fmskit.problem import fields
@@ -18,7 +18,6 @@ TITLES = {
     "times": r"((processing|process|proc|operation|job)_?)?(time|duration)(_matrix)?",
     "machines": r"(machines?_?)?(sequence|order|routing|route)|machines?(_matrix)?",
 }
-_NOTHING = ("", "-", "–", "—")
 _NUMBERED = re.compile(r"(\D*?)[ _.]*(\d+)")
 _MACHINE = re.compile(r"(?i)(?:m|mc|machine)[ _.]*(\d+)")
 
@@ -30,7 +29,7 @@ class _Grid(NamedTuple):
     unit: str
 
     def filled(self, job: str) -> list[int]:
-        return [n for n in self.headings if self.sheet.text(self.jobs[job], n) not in _NOTHING]
+        return [n for n in self.headings if self.sheet.text(self.jobs[job], n) not in BLANKS]
 
 
 def wide_steps(sheets: Mapping[str, Sheet], clock: Clock) -> dict[str, Steps]:
@@ -138,4 +137,4 @@ def _grid(sheet: Sheet) -> _Grid:
         if jobs.setdefault(name, row) is not row:
             raise InputError(f"{sheet.where(row, margin)}: {brief(name)} stands twice; rename one")
     about = corner, *sheet.labels(sheet.rows[:top]), sheet.title
-    return _Grid(sheet, headings, jobs, next(filter(None, map(unit_of, about)), ""))
+    return _Grid(sheet, headings, jobs, first_unit(about))
