@@ -44,7 +44,6 @@ class Encoded:
         objective: str = "makespan",
     ) -> None:
         self.shop, self.loading, self.seeds = shop, fixed, count(1)
-        self.has_fixed_loading = fixed is not None
         #: Held while a thread builds a schedule: two side by side would both be late.
         self.building = threading.Lock()
         self.scale = time_scale(shop, objective)
@@ -116,6 +115,11 @@ class Encoded:
         """A temperature in ticks, from shares of a typical trip, or operation if that is longer."""
         hot = max(cold, hot * min(1, _STEPS_THAT_MAY_MELT / len(self.steps)))
         return float(self._typical * self.goal.leverage * hot * (cold / hot) ** progress)
+
+    @property
+    def has_fixed_loading(self) -> bool:
+        """Whether scarce tools have settled every step's option."""
+        return self.loading is not None
 
     @property
     def is_tight(self) -> bool:

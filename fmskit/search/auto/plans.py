@@ -107,9 +107,10 @@ PLANS = {
 
 def plan_for(shop: Shop, objective: str) -> list[Stage]:
     """For the makespan, parts wait freely or can block. The compiled searches do not know U."""
-    blocks = bool(special_rules(shop).keys() & _BLOCKING_RULES)
-    kind = "U" if objective == "U" else "blocking" if blocks else "free"
-    kind = kind if objective in ("makespan", "U") else "dates"
+    if objective == "makespan":
+        kind = "blocking" if special_rules(shop).keys() & _BLOCKING_RULES else "free"
+    else:
+        kind = "U" if objective == "U" else "dates"
     limits = {"small": _SMALL, "medium": _MEDIUM, "large": _LARGE, "huge": math.inf}
     if not shop.vehicles and kind in ("free", "U") and not shop.setups:
         limits = {
@@ -130,9 +131,9 @@ def solve_auto(problem: Problem, run: Run) -> None:
     except Stranded:
         solve_shop(problem, run)
         return
-    for search, seconds, share in in_time(plan_for(problem, run.objective) if work else ()):
-        assert work
-        search(work, min(seconds, share * run.remaining))
+    if work:
+        for search, seconds, share in in_time(plan_for(problem, run.objective)):
+            search(work, min(seconds, share * run.remaining))
 
 
 def _first_schedule(shop: Shop, run: Run) -> stages.Work | None:
