@@ -139,3 +139,35 @@ def test_a_population_is_as_large_as_its_time_allows_and_keeps_the_best(seconds,
     assert len({plan.tobytes() for plan in search.members}) == plans - (plans + 2) // 4
     assert fmskit.check(shop, search.best()) == []
     assert search.best().makespan == search.incumbent < 0.6 * work.run.value
+
+
+@pytest.mark.parametrize(
+    "phase",
+    [
+        phases.anneal,
+        phases.anneal_side_by_side,
+        phases.tabu,
+        phases.tidy_the_trips,
+        phases.best_local_search,
+        phases.rebuild_without_waits,
+    ],
+)
+@pytest.mark.parametrize("is_machine_bound", [False, True])
+def test_a_slow_loading_takes_nothing_from_a_phases_seconds(phase, is_machine_bound, monkeypatch):
+    work, given = poorly_begun(fmskit.Shop(**floor_shop(0, 20, 5, 6, 2))), []
+    work.is_machine_bound = is_machine_bound or phase is phases.tidy_the_trips
+    work.run.time_limit, clock = 1000, [0]
+
+    def load_slowly(loader, run):
+        clock[0] += 100
+        return True
+
+    def search_for(start, encoded, run, seconds):
+        given.append(seconds)
+        return []
+
+    monkeypatch.setattr(type(work.run), "elapsed", property(lambda run: clock[0]))
+    monkeypatch.setattr(phases.Loader, "wait", load_slowly)
+    monkeypatch.setattr(phases, "search_for", search_for)
+    phase(work, 5)
+    assert given == [5]

@@ -51,6 +51,10 @@ class Work:
         run = self.run
         return min(run.elapsed + seconds, run.time_limit - (run.first_schedule_seconds or 0) / 2)
 
+    def allowed(self, seconds: float) -> float:
+        """The seconds until that deadline. Ask once a search is loaded, or loading eats a trial."""
+        return self.deadline(seconds) - self.run.elapsed
+
     def timetable(self) -> Timetable:
         """The best schedule so far, in numbers."""
         return self.encoded.timetable(self.run.result().require_schedule())
@@ -170,32 +174,26 @@ def anneal_once(work: Work, _: float) -> None:
 
 def anneal(work: Work, seconds: float) -> None:
     """Run the local search on every worker, or reorder the jobs where it cannot be compiled."""
-    run, loader = work.run, work.loader
-    until = work.deadline(seconds)
-    if not loader.wait(run):
-        reorder(work, until - run.elapsed)
-        return
-    try:
-        search_for(work.searches(), work.encoded, run, until - run.elapsed)
-    except NoStart:
-        reorder(work, until - run.elapsed)
+    if work.loader.wait(work.run):
+        with suppress(NoStart):
+            search_for(work.searches(), work.encoded, work.run, work.allowed(seconds))
+            return
+    reorder(work, work.allowed(seconds))
 
 
 def anneal_side_by_side(work: Work, seconds: float) -> None:
     """Anneal from a start with all jobs under way at once."""
-    until = work.deadline(seconds)
     if work.encoded.shop.vehicles and ANNEALING.wait(work.run):
         from fmskit.search.auto.annealing import side_by_side
 
         searches = work.searches(side_by_side(work.encoded, work.timetable()))
-        search_for(searches, work.encoded, work.run, until - work.run.elapsed)
+        search_for(searches, work.encoded, work.run, work.allowed(seconds))
 
 
 def tabu(work: Work, seconds: float) -> None:
     """A tabu search on every worker, where parts wait freely. It measures the bottleneck too."""
-    until = work.deadline(seconds)
     if TABU.wait(work.run):
-        _search_tabu(work, until - work.run.elapsed)
+        _search_tabu(work, work.allowed(seconds))
 
 
 def tabu_if_machine_bound(work: Work, seconds: float) -> None:
@@ -206,34 +204,33 @@ def tabu_if_machine_bound(work: Work, seconds: float) -> None:
 
 def tidy_the_trips(work: Work, seconds: float) -> None:
     """Anneal at a low temperature, which keeps the machines' orders from the tabu search."""
-    until = work.deadline(seconds)
     if work.is_machine_bound and work.encoded.shop.vehicles and ANNEALING.wait(work.run):
         from fmskit.search.auto.annealing import GENTLE
 
         searches = partial(work.searches(), cooling=GENTLE)
-        search_for(searches, work.encoded, work.run, until - work.run.elapsed)
+        search_for(searches, work.encoded, work.run, work.allowed(seconds))
 
 
 def best_local_search(work: Work, seconds: float) -> None:
     """The annealing where the fleet is the bottleneck, and else the tabu search."""
-    run, encoded, until = work.run, work.encoded, work.deadline(seconds)
+    run, encoded = work.run, work.encoded
     if work.is_machine_bound:
         tabu(work, seconds)
     elif encoded.shop.vehicles and ANNEALING.wait(run):
         from fmskit.search.auto.annealing import PopulationAnnealing
 
         settings = encoded, work.timetable(), encoded.goal.score(run.value), seconds
-        search_for(partial(PopulationAnnealing, *settings), encoded, run, until - run.elapsed)
+        search_for(partial(PopulationAnnealing, *settings), encoded, run, work.allowed(seconds))
     else:
-        anneal(work, until - run.elapsed)
+        anneal(work, seconds)
 
 
 def rebuild_without_waits(work: Work, seconds: float) -> None:
     """Ruin and recreate as if each part had to be picked up at once, which suits any shop."""
     run, loading = work.run, work.encoded.loading
-    until = work.deadline(seconds)
     if not LNS.wait(run):
         return
+    until = work.deadline(seconds)
     tight = replace(work.encoded.shop, pickup_at_once=True)
     rebuilding = Work(run, Encoded(tight, loading, run.objective), work.order)
     if (start := rebuilding.start_without_waits()) and run.elapsed < until:
