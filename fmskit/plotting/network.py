@@ -46,6 +46,96 @@ def _clearest(choices: Mapping[Any, list[complex]], others: list[complex], room:
     return max(choices, key=distance)
 
 
+class _Drawing:
+    """A figure, and the points in pixels that its arrows and texts already cover."""
+
+    def __init__(
+        self, places: Mapping[Any, tuple[float, float]], arcs: Mapping[Arc, object], height: int
+    ) -> None:
+        self.figure, self.places, self.arcs, self.height = go.Figure(), places, arcs, height
+        self.xs, self.ys = ([float(place[n]) for place in places.values()] for n in (0, 1))
+        self.x_scale = _WIDTH / (max(self.xs) - min(self.xs) or 1)
+        self.y_scale = max(height - _FRAME, 1) / (max(self.ys) - min(self.ys) or 1)
+        self.at = {
+            node: complex(x * self.x_scale, y * self.y_scale)
+            for node, x, y in zip(places, self.xs, self.ys, strict=True)
+        }
+        self.drawn = [*self.at.values()]
+        self.taken = [point + _RADIUS * 1j**turn for point in self.drawn for turn in range(4)]
+        self.bends: dict[Arc, int] = {}
+        self.texts: list[dict[str, Any]] = []
+        self.heads: list[dict[str, Any]] = []
+
+    def add_arrow(self, arc: Arc, is_bold: bool, is_dashed: bool) -> None:
+        start, end = self.at[arc[0]], self.at[arc[1]]
+        curves = {b: _curve(start, end, b) for b in _BENDS if b > 0 or arc[::-1] not in self.arcs}
+        other_nodes = [point for point in self.at.values() if point not in (start, end)]
+        self.bends[arc] = _clearest(curves, other_nodes, 1.7 * _RADIUS)
+        points = curves[self.bends[arc]]
+        self.drawn += points
+        colour, width = (_BOLD, 3.5) if is_bold else (INK, 1.3)
+        x, y = [p.real / self.x_scale for p in points], [p.imag / self.y_scale for p in points]
+        line = {"color": colour, "width": width, "dash": "dash" if is_dashed else "solid"}
+        self.figure.add_scatter(x=x, y=y, mode="lines", line=line)
+        # A marker as the head would keep its angle when the page's width changes.
+        piece = {"x": x[-1], "y": y[-1], "ax": x[-2], "ay": y[-2], "axref": "x", "ayref": "y"}
+        head = {"arrowhead": 2, "arrowcolor": colour, "arrowwidth": 1, "arrowsize": 1.3 + width / 3}
+        self.heads.append(piece | head | {"text": "", "standoff": _RADIUS})
+
+    def add_note(self, node: Any, note: object) -> None:
+        rows = {
+            side: [self.at[node] + shift + side * (_RADIUS + 10) * 1j for shift in (-20, 0, 20)]
+            for side in (-1, 1)
+        }
+        side = _clearest(rows, self.drawn, 12)
+        self.taken += rows[side]
+        x, y = self.places[node][0], self.places[node][1]
+        beside = {"yshift": side * _RADIUS, "yanchor": "top" if side < 0 else "bottom"}
+        self.texts.append({"text": text(note), "x": x, "y": y} | beside)
+
+    def add_labels(self) -> None:
+        look = {"bgcolor": "#FFFFFF", "font": {"color": "#000000"}, "borderpad": 1}
+        for arc, bend in self.bends.items():
+            if (label := self.arcs[arc]) == "":
+                continue
+            start, end = self.at[arc[0]], self.at[arc[1]]
+            own = _curve(start, end, bend)[1:-1]
+            others = [point for point in self.drawn if point not in own] + self.taken
+            stops = {share: [_along(start, end, bend, share)] for share in _STOPS}
+            (point,) = stops[_clearest(stops, others, 18)]
+            self.taken.append(point)
+            place = {"x": point.real / self.x_scale, "y": point.imag / self.y_scale}
+            self.texts.append({"text": text(label)} | place | look)
+
+    def add_nodes(self, groups: Mapping[Any, Hashable]) -> None:
+        fill = dict(zip(dict.fromkeys(groups.values()), cycle(_FILLS)))
+        fills = [fill[groups[node]] if node in groups else "#DDDDDD" for node in self.places]
+        small = '<br><span style="font-size:10px">{}</span>'
+        below = {node: small.format(text(group)) for node, group in groups.items()}
+        self.figure.add_scatter(
+            x=self.xs,
+            y=self.ys,
+            mode="markers+text",
+            text=[text(node) + below.get(node, "") for node in self.places],
+            textfont={"color": [*map(ink_on, fills)]},
+            marker={"size": 2 * _RADIUS, "color": fills, "opacity": 1},
+        )
+
+    def finished(self, title: str) -> go.Figure:
+        figure = styled(self.figure, title, height=self.height)
+        xs, ys = [point.real for point in self.drawn], [point.imag for point in self.drawn]
+        x_range = [(min(xs) - 50) / self.x_scale, (max(xs) + 50) / self.x_scale]
+        y_range = [(min(ys) - 50) / self.y_scale, (max(ys) + 45) / self.y_scale]
+        hidden = {"visible": False, "fixedrange": True}
+        return figure.update_traces(hoverinfo="skip", cliponaxis=False).update_layout(
+            xaxis=hidden | {"range": x_range},
+            yaxis=hidden | {"range": y_range},
+            margin={"l": 10, "r": 10, "b": 5},
+            annotations=[*(one | {"showarrow": False} for one in self.texts), *self.heads],
+            showlegend=False,
+        )
+
+
 def network(
     places: Mapping[Any, tuple[float, float]],
     arcs: Mapping[Arc, object],
@@ -92,67 +182,14 @@ def network(
             raise InputError(f"network: the node {missing[0]!r} has no place")
     if not places:
         raise InputError("network: there are no places")
-    across, up = ([float(place[n]) for place in places.values()] for n in (0, 1))
-    wide = _WIDTH / (max(across) - min(across) or 1)
-    high = max(height - _FRAME, 1) / (max(up) - min(up) or 1)
-    at = {node: complex(x * wide, y * high) for node, x, y in zip(places, across, up, strict=True)}
-    figure, labelled, tips = go.Figure(), [], []
-    drawn = [*at.values()]
+    drawing = _Drawing(places, arcs, height)
     for arc in sorted(arcs, key=lambda arc: arc in bold):
-        start, end = at[arc[0]], at[arc[1]]
-        bends = [bend for bend in _BENDS if bend > 0 or arc[::-1] not in arcs]
-        nodes_passed = [point for point in at.values() if point not in (start, end)]
-        bend = _clearest({b: _curve(start, end, b) for b in bends}, nodes_passed, 1.7 * _RADIUS)
-        points = _curve(start, end, bend)
-        drawn += points
-        colour, width = (_BOLD, 3.5) if arc in bold else (INK, 1.3)
-        dash = "dash" if arc in dashed else "solid"
-        x, y = [point.real / wide for point in points], [point.imag / high for point in points]
-        line = {"color": colour, "width": width, "dash": dash}
-        figure.add_scatter(x=x, y=y, mode="lines", line=line)
-        # A marker as the head would keep its angle when the page's width changes.
-        piece = {"x": x[-1], "y": y[-1], "ax": x[-2], "ay": y[-2], "axref": "x", "ayref": "y"}
-        head = {"arrowhead": 2, "arrowcolor": colour, "arrowwidth": 1, "arrowsize": 1.3 + width / 3}
-        tips.append(piece | head | {"text": "", "standoff": _RADIUS})
-        if arcs[arc] != "":
-            labelled.append((arcs[arc], points, {s: [_along(start, end, bend, s)] for s in _STOPS}))
-    texts, taken = [], [point + _RADIUS * 1j**turn for point in at.values() for turn in range(4)]
+        drawing.add_arrow(arc, is_bold=arc in bold, is_dashed=arc in dashed)
     for node, note in (notes or {}).items():
-        rows = {s: [at[node] + d + s * (_RADIUS + 10) * 1j for d in (-20, 0, 20)] for s in (-1, 1)}
-        side = _clearest(rows, drawn, 12)
-        taken += rows[side]
-        beside = {"yshift": side * _RADIUS, "yanchor": "top" if side < 0 else "bottom"}
-        texts.append({"text": text(note), "x": places[node][0], "y": places[node][1]} | beside)
-    for label, own, stops in labelled:
-        others = [point for point in drawn if point not in own[1:-1]] + taken
-        (point,) = stops[_clearest(stops, others, 18)]
-        taken.append(point)
-        look = {"bgcolor": "#FFFFFF", "font": {"color": "#000000"}, "borderpad": 1}
-        texts.append({"text": text(label), "x": point.real / wide, "y": point.imag / high} | look)
-    groups = groups or {}
-    fill = dict(zip(dict.fromkeys(groups.values()), cycle(_FILLS)))
-    fills = [fill[groups[node]] if node in groups else "#DDDDDD" for node in places]
-    small = '<br><span style="font-size:10px">{}</span>'
-    below = {node: small.format(text(group)) for node, group in groups.items()}
-    figure.add_scatter(
-        x=across,
-        y=up,
-        mode="markers+text",
-        text=[text(node) + below.get(node, "") for node in places],
-        textfont={"color": [*map(ink_on, fills)]},
-        marker={"size": 2 * _RADIUS, "color": fills, "opacity": 1},
-    )
-    styled(figure, title, height=height).update_traces(hoverinfo="skip", cliponaxis=False)
-    xs, ys = [point.real for point in drawn], [point.imag for point in drawn]
-    hidden = {"visible": False, "fixedrange": True}
-    return figure.update_layout(
-        xaxis=hidden | {"range": [(min(xs) - 50) / wide, (max(xs) + 50) / wide]},
-        yaxis=hidden | {"range": [(min(ys) - 50) / high, (max(ys) + 45) / high]},
-        margin={"l": 10, "r": 10, "b": 5},
-        annotations=[*(one | {"showarrow": False} for one in texts), *tips],
-        showlegend=False,
-        meta=_arrows_in_words(arcs, bold, dashed),
-    )
+        drawing.add_note(node, note)
+    drawing.add_labels()
+    drawing.add_nodes(groups or {})
+    return drawing.finished(title).update_layout(meta=_arrows_in_words(arcs, bold, dashed))
 
 
 def _arrows_in_words(

@@ -153,7 +153,7 @@ class SetupPool(Pool):
 #: The options and the vehicles that all steps together may try. Only huge shops have more.
 _OPTIONS_TRIED, _VEHICLES_TRIED = 40_000, 200_000
 #: In place of the time at which a part leaves, if it has no room to wait for its own setup.
-_NEVER = -1
+_NO_ROOM = -1
 
 
 class Stranded(Exception):
@@ -324,7 +324,9 @@ class Insertion:
             start = machine.next_gap(max(ready + again, earliest), time)
             leave = self.inputs[station].room_from(ready, start)
             if again and leave > ready:
-                return _Placement(start + time, _NEVER, _NEVER, _NEVER, start, station, option)
+                return _Placement(
+                    start + time, _NO_ROOM, _NO_ROOM, _NO_ROOM, start, station, option
+                )
             return _Placement(start + time, leave, leave, leave, start, station, option)
         length, depart, vehicle, slot = self.loaded[place][station], ready, 0, 0
         while True:
@@ -344,7 +346,7 @@ class Insertion:
 
     def _shortfall(self, place: int, ready: int, visit: _Placement) -> int:
         """How much longer the part would stay at its last machine than it may."""
-        if visit.leave == _NEVER:
+        if visit.leave == _NO_ROOM:
             return visit.start - ready
         if place and self.encoded.shop.pickup_at_once:
             return visit.depart - ready
