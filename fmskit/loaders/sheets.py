@@ -207,6 +207,7 @@ def frame_sheet(frame: pd.DataFrame, name: str) -> Sheet:
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*>')
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ >]")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _NEVER_COMPUTED = (
     "holds a formula that was never computed; open the workbook in a spreadsheet program and "
     "save it, or type the value"
@@ -252,6 +253,7 @@ class _Worksheet(Sheet):
     def __init__(self, book: str, values: Any, formulas: Any, archive: zipfile.ZipFile) -> None:
         self.name, self.title, self.separator = f"{book}, sheet {values.title}", values.title, ""
         self._values, self._formulas, self._archive = values, formulas, archive
+        self._has_formulas = bool(_FORMULA.search(archive.read(values._worksheet_path)))
 
     @cached_property
     def rows(self) -> list[SheetRow]:  # type: ignore[override]
@@ -287,8 +289,9 @@ class _Worksheet(Sheet):
         # A file may state its size wrongly.
         self._values.reset_dimensions()
         self._formulas.reset_dimensions()
-        for cells, typed in zip(self._values.rows, self._formulas.rows, strict=True):
-            yield [*map(value, cells, typed)]
+        formula_rows = self._formulas.rows  # a second parse, which most sheets can do without
+        for cells in self._values.rows:
+            yield [*map(value, cells, next(formula_rows) if self._has_formulas else cells)]
 
     def _unmerged(self, rows: list[SheetRow]) -> list[SheetRow]:
         """Copy a merged cell's value into each of its rows, and a number into each column too."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, groupby, pairwise
 from statistics import median
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -173,7 +174,7 @@ def gantt(
             bar.offset, bar.width = -0.3, 0.6
         groups[bar.kind].append(bar)
     traces = [_trace(kind, own, lanes, colours, is_long) for kind, own in groups.items()]
-    figure = go.Figure(traces + _legend(problem, colours, groups))
+    figure = go.Figure([*traces, *_legend(problem, colours, groups)])
     figure.add_traces(date_traces(problem, schedule, lanes, colours))
     height = 130 + (_LANE_PIXELS + 6 if critical or is_long else _LANE_PIXELS) * max(len(lanes), 7)
     if len(problem.jobs) > _JOBS_BESIDE:
@@ -303,7 +304,8 @@ def _trace(
     lanes: dict[tuple[str, str], int],
     colours: dict[str, str],
     is_long: bool,
-) -> go.Bar:
+) -> dict[str, Any]:
+    """The bars of one kind. Plotly would check every value twice if this were a ``go.Bar``."""
     fills = [colours[bar.job] if bar.job else INK for bar in bars]
     look = style.labelled_bars((bar.label for bar in bars), fills)
     # A label may turn upright to fit.
@@ -314,8 +316,9 @@ def _trace(
     if kind == "waiting" and not is_long:
         sizes = [max(1, min(10, 1.2 * _LANE_PIXELS * bar.width)) for bar in bars]
         look |= {"textfont": {"size": sizes}, "constraintext": "none"}
-    return go.Bar(
+    return dict(
         look,
+        type="bar",
         name=kind,
         textposition=[bar.label_position for bar in bars],
         orientation="h",

@@ -1,7 +1,8 @@
 """This checkout beside another one, such as the last release, on the same work in one run.
 
 Each case runs in a process of its own, and the two checkouts take turns. Run ``fmskit compile``
-in both first. Less is better in every row.
+in both first. Less is better in every row. Of the times the least counts, as a busy host only adds
+to them, and of the searches' values the median. Where two ranges overlap, the ratio may be chance.
 """
 
 import argparse
@@ -37,7 +38,8 @@ THESIS, ROWS, LINES = {names}
 print(time.perf_counter() - began if {is_timed} else float(result.value))
 """
 LINES = [f"aircraft-{count}-hoists" for count in range(3)]
-WARM = "solve_all(THESIS, 'auto')"
+#: The searches load in the background, and some only once CP-SAT has not been quicker.
+WARM = "solve_all(THESIS * 2, 'auto')"
 LARGE = "shop = load('large.json'); result = solve(shop, time_limit=0.01); time.sleep(2)"
 #: An older release need not open a newer one's workbook.
 OWN_WORKBOOK = (
@@ -94,14 +96,22 @@ def compared(case, program, other, folder, repeats):
         return float(subprocess.check_output([sys.executable, "-c", program, folder], cwd=checkout))
 
     pairs = [(figure(ROOT), figure(other)) for _ in range(repeats)]
-    ours, theirs = map(median, zip(*pairs, strict=True))
-    return {"case": case, "this": ours, "other": theirs, "ratio": ours / theirs}
+    ours, theirs = zip(*pairs, strict=True)
+    typical = median if case in SEARCHED else min
+    return {
+        "case": case,
+        "this": typical(ours),
+        "other": typical(theirs),
+        "ratio": typical(ours) / typical(theirs),
+        "this, range": f"{min(ours):.4g} to {max(ours):.4g}",
+        "other, range": f"{min(theirs):.4g} to {max(theirs):.4g}",
+    }
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path)
-    parser.add_argument("--repeats", type=int, default=3, help="of which the median counts")
+    parser.add_argument("--repeats", type=int, default=5, help="the runs of each case")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         write_shops(folder)
