@@ -38,12 +38,12 @@ class Paper:
 
 
 def draw_paper(student: Student, key: str, kinds: Sequence[Kind[Any]]) -> Paper:
-    """Each question has its own dice, so it depends on no other question or student."""
-    dice = [_dice(key, f"{kind.name}\n{student.seed}") for kind in kinds]
-    return Paper(student, tuple((k, k.question(d)) for k, d in zip(kinds, dice, strict=True)))
+    """Each question has its own random numbers, so it depends on no other question or student."""
+    rngs = [_generator(key, f"{kind.name}\n{student.seed}") for kind in kinds]
+    return Paper(student, tuple((k, k.question(rng)) for k, rng in zip(kinds, rngs, strict=True)))
 
 
-def _dice(key: str, label: str) -> StableRandom:
+def _generator(key: str, label: str) -> StableRandom:
     # Systems differ in whether they store an accented letter as one character or two.
     secret, message = (unicodedata.normalize("NFC", text).encode() for text in (key, label))
     return StableRandom(int.from_bytes(hmac.digest(secret, message, "sha256"), "big"))

@@ -124,11 +124,11 @@ class Kind(Generic[Case]):
     draw: Callable[[StableRandom], Case]
     pose: Callable[[Case], Question]
 
-    def question(self, dice: StableRandom) -> Question:
+    def question(self, rng: StableRandom) -> Question:
         """The question on the first drawn case that is not refused."""
         for _ in range(MOST_DRAWS):
             try:
-                return self.pose(self.draw(dice))
+                return self.pose(self.draw(rng))
             except Refused:
                 continue
         raise RuntimeError(f"question {self.name}: all {MOST_DRAWS:,} drawn shops were refused")

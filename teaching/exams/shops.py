@@ -14,38 +14,38 @@ Travel = Sequence[Sequence[int]]
 MACHINES = ("Saw", "Drill", "Mill", "Lathe")
 
 
-def one_of(dice: StableRandom, items: Sequence[Item]) -> Item:
+def one_of(rng: StableRandom, items: Sequence[Item]) -> Item:
     """One of the items, each as likely as any other."""
-    return items[dice.between(0, len(items) - 1)]
+    return items[rng.between(0, len(items) - 1)]
 
 
-def shuffled(dice: StableRandom, items: Sequence[Item]) -> list[Item]:
+def shuffled(rng: StableRandom, items: Sequence[Item]) -> list[Item]:
     """The items in a random order."""
     left = list(items)
-    return [left.pop(dice.between(0, len(left) - 1)) for _ in items]
+    return [left.pop(rng.between(0, len(left) - 1)) for _ in items]
 
 
-def interleaved(dice: StableRandom, steps: Sequence[int]) -> tuple[int, ...]:
+def interleaved(rng: StableRandom, steps: Sequence[int]) -> tuple[int, ...]:
     """The operations of jobs with so many steps, in a random order that keeps each job's own."""
     numbers = [sum(steps[:job]) for job in range(len(steps))]
     order = []
-    for job in shuffled(dice, [job for job, count in enumerate(steps) for _ in range(count)]):
+    for job in shuffled(rng, [job for job, count in enumerate(steps) for _ in range(count)]):
         numbers[job] += 1
         order.append(numbers[job])
     return tuple(order)
 
 
-def draw_travel(dice: StableRandom, machines: int, least: int, most: int) -> Travel:
+def draw_travel(rng: StableRandom, machines: int, least: int, most: int) -> Travel:
     """Travel times between LU and the machines. No detour is quicker than the direct drive."""
     assert most <= 2 * least
     stations = range(machines + 1)
-    return [[0 if a == b else dice.between(least, most) for b in stations] for a in stations]
+    return [[0 if a == b else rng.between(least, most) for b in stations] for a in stations]
 
 
-def draw_route(dice: StableRandom, machines: int, steps: int, least: int, most: int) -> Route:
+def draw_route(rng: StableRandom, machines: int, steps: int, least: int, most: int) -> Route:
     """A route over different machines, with processing times from ``least`` to ``most``."""
-    visited = shuffled(dice, MACHINES[:machines])[:steps]
-    return [(machine, dice.between(least, most)) for machine in visited]
+    visited = shuffled(rng, MACHINES[:machines])[:steps]
+    return [(machine, rng.between(least, most)) for machine in visited]
 
 
 def make_shop(travel: Travel, routes: Mapping[str, Route], **settings: Any) -> Shop:

@@ -192,6 +192,6 @@ def test_every_kind_refuses_ties_and_trivial_shops():
 
 
 def test_drawing_ends_even_if_every_shop_is_refused():
-    hopeless = replace(KINDS["due_dates"], draw=lambda dice: paint_shop(10, 10))
+    hopeless = replace(KINDS["due_dates"], draw=lambda rng: paint_shop(10, 10))
     with pytest.raises(RuntimeError, match="due_dates: all 20,000 drawn shops were refused"):
         hopeless.question(StableRandom(0))

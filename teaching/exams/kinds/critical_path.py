@@ -37,19 +37,19 @@ class Case:
     extra: tuple[int, int]
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Three jobs of two steps, with two operations on each machine and three trips in each tour."""
-    ring = shops.shuffled(dice, shops.MACHINES[:3])
+    ring = shops.shuffled(rng, shops.MACHINES[:3])
     routes = {
-        job: [(machine, dice.between(3, 12)) for machine in shops.shuffled(dice, pair)]
+        job: [(machine, rng.between(3, 12)) for machine in shops.shuffled(rng, pair)]
         for job, pair in zip("ABC", pairwise([*ring, ring[0]]), strict=True)
     }
-    shop = shops.make_shop(shops.draw_travel(dice, 3, 2, 4), routes, vehicles=2)
-    order = shops.interleaved(dice, [2, 2, 2])
+    shop = shops.make_shop(shops.draw_travel(rng, 3, 2, 4), routes, vehicles=2)
+    order = shops.interleaved(rng, [2, 2, 2])
     # Each job changes vehicles, or else a vehicle's arc could merely repeat the job's own path.
-    vehicles = dict(enumerate((v for _ in routes for v in shops.shuffled(dice, shop.fleet)), 1))
-    i, k = (shops.one_of(dice, [n for n in order if vehicles[n] == v]) for v in ("V1", "V2"))
-    return Case(shop, order, vehicles, shops.one_of(dice, [(i, k), (k, i)]))
+    vehicles = dict(enumerate((v for _ in routes for v in shops.shuffled(rng, shop.fleet)), 1))
+    i, k = (shops.one_of(rng, [n for n in order if vehicles[n] == v]) for v in ("V1", "V2"))
+    return Case(shop, order, vehicles, shops.one_of(rng, [(i, k), (k, i)]))
 
 
 def pose(case: Case) -> Question:

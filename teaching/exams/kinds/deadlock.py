@@ -29,13 +29,13 @@ class Case:
     buffers: tuple[int, int]
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Four jobs on four machines without buffers."""
-    routes = {job: shops.draw_route(dice, 4, dice.between(3, 4), 2, 12) for job in "ABCD"}
+    routes = {job: shops.draw_route(rng, 4, rng.between(3, 4), 2, 12) for job in "ABCD"}
     rules = {"input_buffer": 0, "output_buffer": 0, "max_jobs": LIMIT, "return_trip": "counted"}
-    shop = shops.make_shop(shops.draw_travel(dice, 4, 3, 6), routes, **rules)
-    places = dice.between(2, 7)
-    before = dice.between(1, places - 1)
+    shop = shops.make_shop(shops.draw_travel(rng, 4, 3, 6), routes, **rules)
+    places = rng.between(2, 7)
+    before = rng.between(1, places - 1)
     return Case(shop, (before, places - before))
 
 

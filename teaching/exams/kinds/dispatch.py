@@ -51,11 +51,11 @@ class _Decision:
     chosen: _Candidate
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Three jobs of two steps on three machines, and a rule."""
-    routes = {job: shops.draw_route(dice, 3, 2, 3, 12) for job in "ABC"}
-    shop = shops.make_shop(shops.draw_travel(dice, 3, 2, 4), routes)
-    return Case(shop, shops.one_of(dice, list(_PREFERS)))
+    routes = {job: shops.draw_route(rng, 3, 2, 3, 12) for job in "ABC"}
+    shop = shops.make_shop(shops.draw_travel(rng, 3, 2, 4), routes)
+    return Case(shop, shops.one_of(rng, list(_PREFERS)))
 
 
 def pose(case: Case) -> Question:

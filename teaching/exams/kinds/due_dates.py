@@ -58,15 +58,15 @@ class _Row:
         return self.ends - self.job.due
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Five jobs of two colours."""
-    colours = shops.shuffled(dice, ["white", "white", "white", "black", "black", "black"])
+    colours = shops.shuffled(rng, ["white", "white", "white", "black", "black", "black"])
     jobs = tuple(
-        Order(name, dice.between(2, 11), dice.between(10, 50), colour)
+        Order(name, rng.between(2, 11), rng.between(10, 50), colour)
         for name, colour in zip("ABCDE", colours, strict=False)
     )
-    setups = {("white", "black"): dice.between(1, 3), ("black", "white"): dice.between(5, 9)}
-    return Case(jobs, dice.between(2, 4), dice.between(3, 5), setups)
+    setups = {("white", "black"): rng.between(1, 3), ("black", "white"): rng.between(5, 9)}
+    return Case(jobs, rng.between(2, 4), rng.between(3, 5), setups)
 
 
 def pose(case: Case) -> Question:

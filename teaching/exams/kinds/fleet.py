@@ -48,18 +48,18 @@ class _Sums:
         return self.loaded + sum(self.loads.values())
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Three kinds of job on three machines, with seven operations between them."""
     # The machines' speed varies between students, since the fleet would otherwise hardly do so.
-    longest = shops.one_of(dice, (4, 5, 6, 8, 11, 16))
+    longest = shops.one_of(rng, (4, 5, 6, 8, 11, 16))
     routes = {
-        job: shops.draw_route(dice, 3, steps, longest // 3 + 1, longest)
-        for job, steps in zip("ABC", shops.shuffled(dice, (2, 2, 3)), strict=True)
+        job: shops.draw_route(rng, 3, steps, longest // 3 + 1, longest)
+        for job, steps in zip("ABC", shops.shuffled(rng, (2, 2, 3)), strict=True)
     }
-    shop = shops.make_shop(shops.draw_travel(dice, 3, 4, 7), routes, handling=dice.between(1, 2))
-    counts = dict(zip("ABC", shops.shuffled(dice, (2, 3, 4, 5)), strict=False))
-    availability = Fraction(shops.one_of(dice, (85, 90, 95)), 100)
-    return Case(shop, counts, availability, Fraction(shops.one_of(dice, (75, 80, 90)), 100))
+    shop = shops.make_shop(shops.draw_travel(rng, 3, 4, 7), routes, handling=rng.between(1, 2))
+    counts = dict(zip("ABC", shops.shuffled(rng, (2, 3, 4, 5)), strict=False))
+    availability = Fraction(shops.one_of(rng, (85, 90, 95)), 100)
+    return Case(shop, counts, availability, Fraction(shops.one_of(rng, (75, 80, 90)), 100))
 
 
 def pose(case: Case) -> Question:

@@ -41,11 +41,11 @@ class _Row:
     ends: Time
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Three jobs of two steps on three machines, and a tour."""
-    routes = {job: shops.draw_route(dice, 3, 2, 3, 14) for job in "ABC"}
-    shop = shops.make_shop(shops.draw_travel(dice, 3, 2, 4), routes)
-    return Case(shop, shops.interleaved(dice, [2, 2, 2]))
+    routes = {job: shops.draw_route(rng, 3, 2, 3, 14) for job in "ABC"}
+    shop = shops.make_shop(shops.draw_travel(rng, 3, 2, 4), routes)
+    return Case(shop, shops.interleaved(rng, [2, 2, 2]))
 
 
 def pose(case: Case) -> Question:

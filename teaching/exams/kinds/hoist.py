@@ -50,20 +50,20 @@ class _Row:
     drop: int
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """One part for all three baths and one for two of them, with their transfers interleaved."""
-    rail, skipped = shops.shuffled(dice, BATHS), shops.one_of(dice, BATHS)
+    rail, skipped = shops.shuffled(rng, BATHS), shops.one_of(rng, BATHS)
     units = ("Load", *rail, "Unload")
-    recipes = shops.shuffled(dice, [rail, [bath for bath in rail if bath != skipped]])
+    recipes = shops.shuffled(rng, [rail, [bath for bath in rail if bath != skipped]])
     transfers = []
     for part, baths in zip("AB", recipes, strict=True):
         for step, (origin, unit) in enumerate(pairwise(["Load", *baths, "Unload"]), start=1):
-            time = units.index(unit) - units.index(origin) + dice.between(1, 2)
-            least = dice.between(3, 20)
-            window = (least, least + dice.between(3, 12)) if unit in BATHS else ()
+            time = units.index(unit) - units.index(origin) + rng.between(1, 2)
+            least = rng.between(3, 20)
+            window = (least, least + rng.between(3, 12)) if unit in BATHS else ()
             transfers.append(Transfer(part, step, origin, unit, time, *window))
-    order = shops.interleaved(dice, [len(baths) + 1 for baths in recipes])
-    counts = dict(zip("AB", shops.shuffled(dice, (2, 3, 4, 5)), strict=False))
+    order = shops.interleaved(rng, [len(baths) + 1 for baths in recipes])
+    counts = dict(zip("AB", shops.shuffled(rng, (2, 3, 4, 5)), strict=False))
     return Case(units, dict(enumerate(transfers, start=1)), order, counts)
 
 

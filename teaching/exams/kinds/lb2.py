@@ -66,13 +66,13 @@ class _Bounds:
         return self.alpha + self.nabla
 
 
-def draw(dice: StableRandom) -> Shop:
+def draw(rng: StableRandom) -> Shop:
     """Five jobs on three machines. The first two are the prefix."""
-    steps = [2, 2, *shops.shuffled(dice, (1, 2, 3))]
+    steps = [2, 2, *shops.shuffled(rng, (1, 2, 3))]
     # Numbered, since a job E would clash with the time E.
-    routes = {f"J{n}": shops.draw_route(dice, 3, q, 3, 16) for n, q in enumerate(steps, start=1)}
+    routes = {f"J{n}": shops.draw_route(rng, 3, q, 3, 16) for n, q in enumerate(steps, start=1)}
     rules = {"input_buffer": 2, "output_buffer": 2, "max_jobs": LIMIT, "return_trip": "counted"}
-    return shops.make_shop(shops.draw_travel(dice, 3, 3, 6), routes, **rules)
+    return shops.make_shop(shops.draw_travel(rng, 3, 3, 6), routes, **rules)
 
 
 def pose(shop: Shop) -> Question:

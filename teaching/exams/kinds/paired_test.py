@@ -28,13 +28,11 @@ class Case:
     makespans: tuple[tuple[int, int], ...]
 
 
-def draw(dice: StableRandom) -> Case:
+def draw(rng: StableRandom) -> Case:
     """Batches of one shop, each dispatched with one vehicle and with two, and two costs."""
-    travel, samples = shops.draw_travel(dice, 3, 3, 6), []
+    travel, samples = shops.draw_travel(rng, 3, 3, 6), []
     for _ in range(BATCHES + 2):
-        routes = {
-            job: shops.draw_route(dice, 3, 2, 3, 12) for job in "ABCDEF"[: dice.between(3, 6)]
-        }
+        routes = {job: shops.draw_route(rng, 3, 2, 3, 12) for job in "ABCDEF"[: rng.between(3, 6)]}
         designs = [shops.make_shop(travel, routes, vehicles=count) for count in (1, 2)]
         small, large = (int(bilge.dispatch(shop).require_schedule().makespan) for shop in designs)
         samples.append((small, large))
@@ -44,9 +42,9 @@ def draw(dice: StableRandom) -> Case:
     )
     savings = [small - large for small, large in chosen]
     # The second vehicle is priced for a drawn t, so that the three verdicts are equally common.
-    t = shops.one_of(dice, (-45, -40, -35, -30, -20, -15, 15, 20, 30, 35, 40, 45)) / 10
+    t = shops.one_of(rng, (-45, -40, -35, -30, -20, -15, 15, 20, 30, 35, 40, 45)) / 10
     price = round(sum(savings) / BATCHES - t * math.sqrt(_variance(savings) / BATCHES))
-    base = dice.between(10, 30)
+    base = rng.between(10, 30)
     return Case((base, base + price), chosen)
 
 

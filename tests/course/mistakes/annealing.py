@@ -1,8 +1,8 @@
 from tests.course.mistakes import instead
 
-_LIST = "return move(entries, dice), vehicles"
-_REDRAWN = "next(e for e in iter(lambda: move(entries, dice), None) if e != entries)"
-_TRIP = "dice.randrange(len(vehicles))"
+_LIST = "return move(entries, rng), vehicles"
+_REDRAWN = "next(e for e in iter(lambda: move(entries, rng), None) if e != entries)"
+_TRIP = "rng.randrange(len(vehicles))"
 
 MISTAKES = {
     "twice_as_often": instead("2 / math.log(2)", "1", "2 * math.log(2)", "2 / math.log10(2)", "10"),
@@ -22,15 +22,15 @@ MISTAKES = {
         ("< 0.5", "< 1"),
         ("< 0.5", "< 0"),
         (_LIST, f"return {_REDRAWN}, vehicles"),
-        (_LIST, "return inserted(entries, dice.randrange(len(entries)), 0), vehicles"),
-        (_LIST, "return inserted(entries, dice.randrange(4), dice.randrange(4)), vehicles"),
-        (_LIST, "return tuple(dice.sample(entries, len(entries))), vehicles"),
-        (_LIST, "return move(entries, dice)"),
-        ("return entries, ", "return move(entries, dice), "),
-        ("dice.choice(fleet)", 'dice.choice(["V1", "V2"])'),
-        ("dice.choice(fleet)", "dice.choice(vehicles)"),
-        ("dice.choice(fleet)", "fleet[fleet.index(vehicles[i]) - 1]"),
-        (_TRIP, "dice.randrange(len(vehicles) - 1)"),
+        (_LIST, "return inserted(entries, rng.randrange(len(entries)), 0), vehicles"),
+        (_LIST, "return inserted(entries, rng.randrange(4), rng.randrange(4)), vehicles"),
+        (_LIST, "return tuple(rng.sample(entries, len(entries))), vehicles"),
+        (_LIST, "return move(entries, rng)"),
+        ("return entries, ", "return move(entries, rng), "),
+        ("rng.choice(fleet)", 'rng.choice(["V1", "V2"])'),
+        ("rng.choice(fleet)", "rng.choice(vehicles)"),
+        ("rng.choice(fleet)", "fleet[fleet.index(vehicles[i]) - 1]"),
+        (_TRIP, "rng.randrange(len(vehicles) - 1)"),
     ],
 }
 ALSO_RIGHT = {
@@ -38,10 +38,10 @@ ALSO_RIGHT = {
     "full_plan": [("return plan", "return {i: plan[i] | {'job': ops[i].job} for i in ops}")],
     "full_move": [
         ("< 0.5", "< 0.9"),
-        ("dice.choice(fleet)", "dice.choice([v for v in fleet if v != vehicles[i]])"),
+        ("rng.choice(fleet)", "rng.choice([v for v in fleet if v != vehicles[i]])"),
         (
             _LIST,
-            "a = dice.randrange(len(entries) - 1)\n"
+            "a = rng.randrange(len(entries) - 1)\n"
             "        return [list(inserted(entries, a, a + 1)), vehicles]",
         ),
     ],
