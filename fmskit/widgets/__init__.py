@@ -1,4 +1,4 @@
-"""Sliders around the models and charts. There is no scheduling logic here."""
+"""Panels for a notebook, whose sliders solve and draw a problem again as they move."""
 
 from fmskit.widgets.explorer import explore
 from fmskit.widgets.own_shop import own_shop

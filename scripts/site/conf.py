@@ -14,7 +14,12 @@ from fmskit.course.pages import FORMULA_STYLE, formula_html
 
 project, release, author = "fmskit", __version__, "The fmskit developers"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-autodoc_typehints, autodoc_preserve_defaults, default_role = "none", True, "py:obj"
+autodoc_typehints, default_role = "none", "py:obj"
+# Parameters that share a description stay together, and the kit's own types become links.
+napoleon_use_param, napoleon_preprocess_types = False, True
+napoleon_type_aliases = {
+    name: f"~fmskit.{name}" for name in ("Shop", "HoistLine", "Schedule", "Result")
+} | {"Table": "~fmskit.tables.Table", "Panel": "~fmskit.widgets.Panel"}
 napoleon_use_ivar, napoleon_use_rtype, toc_object_entries_show_parents = True, False, "hide"
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]

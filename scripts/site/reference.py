@@ -37,8 +37,10 @@ def _entries(module_name: str) -> Iterator[str]:
         if inspect.isfunction(thing):
             yield f".. autofunction:: {name}\n"
         elif inspect.isclass(thing):
-            members = ", ".join(own_members(thing))
-            listed = f"   :members: {members}\n   :inherited-members:\n" if members else ""
-            yield f".. autoclass:: {name}\n{listed}"
+            yield f".. autoclass:: {name}\n"
+            # One by one, since Sphinx would list all that a panel inherits from ipywidgets.
+            for member in own_members(thing):
+                kind = "method" if callable(getattr(thing, member)) else "property"
+                yield f"   .. auto{kind}:: {member}\n"
         elif isinstance(thing, tuple):
             yield f".. py:data:: {name}\n\n   {', '.join(f'``{entry}``' for entry in thing)}\n"

@@ -95,3 +95,7 @@ def test_the_site_has_every_page_with_its_pictures_and_the_builders_binder(tmp_p
     reference = (tmp_path / "reference" / "fmskit.html").read_text("utf-8")
     for name in ("solve", "Shop.with_speed", "Shop.loaded_time", "Result.gap", "InputError"):
         assert f'id="fmskit.{name}"' in reference
+    assert "<strong>input_buffer, output_buffer</strong>" in reference
+    widgets = (tmp_path / "reference" / "fmskit.widgets.html").read_text("utf-8")
+    assert "fmskit.html#fmskit.Shop" in widgets and "Panel.wait" in widgets
+    assert "Panel.add_traits" not in widgets

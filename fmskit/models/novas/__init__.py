@@ -1,6 +1,6 @@
 """The experiment of Novas and Henning (2014), and stand-ins for its data.
 
-The paper's model is the CP-SAT model of ``Shop`` in ``cp/``. Its processing and tool data are
+Method ``cp`` of `fmskit.solve` holds the paper's model. The paper's processing and tool data are
 not available, so the problems here are generated. They are stand-ins, and say so.
 """
 
