@@ -1,10 +1,13 @@
 """The notebooks as they stand in the repository, and the site that is made of them."""
 
+import os
 import re
+import shutil
 
 import nbformat
 import pytest
 import yaml
+from jupytext import TextFileContentsManager
 
 from fmskit.course.cells import OUTPUTS_OF, clean_copy, has_tag
 from fmskit.course.lab import notebooks
@@ -99,3 +102,12 @@ def test_the_site_has_every_page_with_its_pictures_and_the_builders_binder(tmp_p
     widgets = (tmp_path / "reference" / "fmskit.widgets.html").read_text("utf-8")
     assert "fmskit.html#fmskit.Shop" in widgets and "Panel.wait" in widgets
     assert "Panel.add_traits" not in widgets
+
+
+def test_jupyterlab_opens_a_paired_notebook_that_is_newer_than_its_source(tmp_path):
+    shutil.copytree(ROOT / "notebooks", tmp_path, dirs_exist_ok=True)
+    manager = TextFileContentsManager(root_dir=str(tmp_path))
+    for source in (tmp_path / "sources").glob("*.md"):
+        os.utime(source, (10**9, 10**9))
+        cells = manager.get(f"{source.stem}.ipynb")["content"].cells
+        assert any(cell.get("outputs") for cell in cells)
