@@ -226,11 +226,14 @@ def workbook_sheets(content: bytes, name: str) -> dict[str, Sheet]:
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
             for computed in (True, False)
         )
-        return {
-            page.title: _Worksheet(name, page, formulas[page.title], archive)
-            for page in values.worksheets
-            if _VALUE.search(archive.read(page._worksheet_path))
-        }
+        sheets: dict[str, Sheet] = {}
+        for page in values.worksheets:
+            xml = archive.read(page._worksheet_path)
+            if _VALUE.search(xml):
+                # Reading formulas takes a second parse, which most sheets can do without.
+                typed = formulas[page.title] if _FORMULA.search(xml) else None
+                sheets[page.title] = _Worksheet(name, page, typed, archive)
+        return sheets
 
 
 @contextmanager
@@ -253,7 +256,6 @@ class _Worksheet(Sheet):
     def __init__(self, book: str, values: Any, formulas: Any, archive: zipfile.ZipFile) -> None:
         self.name, self.title, self.separator = f"{book}, sheet {values.title}", values.title, ""
         self._values, self._formulas, self._archive = values, formulas, archive
-        self._has_formulas = bool(_FORMULA.search(archive.read(values._worksheet_path)))
 
     @cached_property
     def rows(self) -> list[SheetRow]:  # type: ignore[override]
@@ -288,10 +290,11 @@ class _Worksheet(Sheet):
 
         # A file may state its size wrongly.
         self._values.reset_dimensions()
+        if self._formulas is None:
+            return ([*map(value, cells, cells)] for cells in self._values.rows)
         self._formulas.reset_dimensions()
-        formula_rows = self._formulas.rows  # a second parse, which most sheets can do without
-        for cells in self._values.rows:
-            yield [*map(value, cells, next(formula_rows) if self._has_formulas else cells)]
+        rows = zip(self._values.rows, self._formulas.rows, strict=True)
+        return ([*map(value, cells, typed)] for cells, typed in rows)
 
     def _unmerged(self, rows: list[SheetRow]) -> list[SheetRow]:
         """Copy a merged cell's value into each of its rows, and a number into each column too."""
